@@ -123,10 +123,58 @@ typedef struct {
 SKX_API SKX_CHECK skx_status skx_build(const skx_build_options *options, skx_build_report *report,
                                        skx_error *error);
 
-/* ---- Reading ---- */
+/* ---- Opening ---- */
 
-/* An open index. Any number of threads may query one at the same time. */
+/* An open index. Any number of threads may query one at the same time.
+ *
+ * Opening checks the header alone; skx_verify checks the rest. On a damaged file a query may answer
+ * wrongly, but it ends, and every position, rank and number that it gives is in range. */
 typedef struct skx_index skx_index;
+
+/* Tells the system how much to read when a page of the index is not in its cache. */
+typedef enum {
+    SKX_ACCESS_DEFAULT = 0,   /* the system's own read-ahead: for batches of queries */
+    SKX_ACCESS_RANDOM = 1,    /* that page alone: for a few queries */
+    SKX_ACCESS_SEQUENTIAL = 2 /* far ahead: for scans */
+} skx_access;
+
+typedef struct {
+    size_t size;
+    skx_access access;
+    bool preload; /* read the whole file into the cache first, in large sequential reads */
+} skx_open_options;
+
+/* Maps the index at `path`. `options` may be NULL. After a failure `*index` is NULL. */
+SKX_API SKX_CHECK skx_status skx_open(const char *path, const skx_open_options *options,
+                                      skx_index **index, skx_error *error);
+
+/* Ends the life of every skx_string that the index gave. NULL is ignored. */
+SKX_API void skx_close(skx_index *index);
+
+typedef struct {
+    size_t size;
+    unsigned format_version;
+    skx_alphabet alphabet;
+    bool skip_masked;
+    unsigned entry_width, lcp_width; /* bytes for a position, and for an LCP exception */
+    unsigned sections;
+    uint64_t genomes, records;
+    uint64_t length;   /* all positions */
+    uint64_t suffixes; /* the positions that hold a symbol */
+    uint64_t runs;     /* unbroken stretches of symbols */
+    uint64_t max_lcp, lcp_exceptions;
+    uint64_t file_bytes;
+} skx_info;
+
+SKX_API void skx_get_info(const skx_index *index, skx_info *info);
+
+typedef struct {
+    const char *name; /* as in "suffix array" */
+    uint64_t offset, bytes;
+} skx_section_info;
+
+/* Sections are numbered in file order. One that does not exist is all zero. */
+SKX_API skx_section_info skx_get_section(const skx_index *index, unsigned section);
 
 typedef struct {
     size_t size;
@@ -138,6 +186,218 @@ typedef struct {
 /* Checks every checksum of the index at `path`. `options` may be NULL. */
 SKX_API SKX_CHECK skx_status skx_verify(const char *path, const skx_verify_options *options,
                                         skx_error *error);
+
+/* ---- Genomes, records and their letters ---- */
+
+#define SKX_NONE UINT64_MAX
+
+/* Bytes with no terminator. */
+typedef struct {
+    const char *bytes;
+    size_t length;
+} skx_string;
+
+typedef struct {
+    skx_string name;
+    uint64_t first_record, records;
+} skx_genome;
+
+typedef struct {
+    skx_string name;
+    uint64_t genome;
+    uint64_t start, length; /* in positions */
+} skx_record;
+
+/* Both are numbered in input order. One that does not exist is all zero. */
+SKX_API skx_genome skx_get_genome(const skx_index *index, uint64_t genome);
+SKX_API skx_record skx_get_record(const skx_index *index, uint64_t record);
+
+/* The record that holds `position`, or SKX_NONE. */
+SKX_API uint64_t skx_record_at(const skx_index *index, uint64_t position);
+
+/* The name to print: `genome#name` if the name occurs in several genomes. Like snprintf, it writes
+ * at most `capacity` bytes, the last a terminator, and returns the whole label's length. */
+SKX_API size_t skx_record_label(const skx_index *index, uint64_t record, char *label,
+                                size_t capacity);
+
+/* A record is found by its name or else as `genome#name`. A name that fits none, or several, is
+ * SKX_ERROR_ARGUMENT. */
+SKX_API SKX_CHECK skx_status skx_find_genome(const skx_index *index, const char *name,
+                                             uint64_t *genome, skx_error *error);
+SKX_API SKX_CHECK skx_status skx_find_record(const skx_index *index, const char *name,
+                                             uint64_t *record, skx_error *error);
+
+typedef struct {
+    uint64_t record;
+    uint64_t start, end; /* positions, not offsets */
+} skx_region;
+
+/* Reads `chr1`, `chr1:1,000` (to the end), `chr1:1000-2000` or `{HLA-A*01:01}:5-9`, 1-based, as
+ * samtools does. An end past the record is cut to fit; such a start is SKX_ERROR_ARGUMENT. */
+SKX_API SKX_CHECK skx_status skx_parse_region(const skx_index *index, const char *text,
+                                              skx_region *region, skx_error *error);
+
+/* Reads `chr1:1,000` or `{HLA-A*01:01}:5`, 1-based. */
+SKX_API SKX_CHECK skx_status skx_parse_position(const skx_index *index, const char *text,
+                                                uint64_t *position, skx_error *error);
+
+/* Writes the `count` letters from position `start`, in their own case, with no terminator. */
+SKX_API SKX_CHECK skx_status skx_extract(const skx_index *index, uint64_t start, size_t count,
+                                         char *letters, skx_error *error);
+
+/* ---- The arrays ---- */
+
+/* Each writes the values of `count` ranks, from `first` on. */
+SKX_API SKX_CHECK skx_status skx_read_suffix_array(const skx_index *index, uint64_t first,
+                                                   size_t count, uint64_t *positions,
+                                                   skx_error *error);
+SKX_API SKX_CHECK skx_status skx_read_lcp(const skx_index *index, uint64_t first, size_t count,
+                                          uint64_t *values, skx_error *error);
+
+/* The rank of the suffix at `position`, or SKX_NONE if none begins there. Logarithmic time. */
+SKX_API uint64_t skx_rank(const skx_index *index, uint64_t position);
+
+typedef enum {
+    SKX_EXPORT_SA = 0,
+    SKX_EXPORT_ISA = 1, /* a value for each position: all ones where no suffix begins */
+    SKX_EXPORT_LCP = 2,
+    SKX_EXPORT_BWT = 3 /* bytes: upper-case symbols, and an end mark for each run */
+} skx_export_array;
+
+typedef struct {
+    size_t size;
+    skx_export_array array;
+    unsigned width;       /* bytes for a value: 4, 5 or 8; 0: the index's entry_width */
+    const char *end_mark; /* points to one byte; NULL: '$' */
+    unsigned threads;     /* 0: from the job's limits */
+    uint64_t memory;      /* for buffers, in bytes; 0: from the job's limits */
+    const char *temp_dir; /* for an inverse array larger than that; NULL: TMPDIR, or /tmp */
+} skx_export_options;
+
+/* A sink takes a query's results, block by block, in order, one call at a time. A block lives until
+ * the sink returns. Returning false ends the query with SKX_ERROR_CANCELLED. */
+typedef bool skx_byte_sink(void *context, const void *bytes, size_t count);
+
+/* Streams a whole array as little-endian values. */
+SKX_API SKX_CHECK skx_status skx_export(const skx_index *index, const skx_export_options *options,
+                                        skx_byte_sink *sink, void *context, skx_error *error);
+
+/* ---- Exact search ---- */
+
+/* Only DNA has a reverse strand: in other alphabets nothing is found on it. */
+typedef enum { SKX_STRAND_BOTH = 0, SKX_STRAND_FORWARD = 1, SKX_STRAND_REVERSE = 2 } skx_strands;
+
+/* The suffixes of `count` ranks, from `first` on. Without any, both are 0. */
+typedef struct {
+    uint64_t first, count;
+} skx_interval;
+
+typedef struct {
+    skx_interval forward, reverse; /* begin with the pattern, and with its reverse complement */
+    bool unmatchable;              /* the pattern has a letter that matches nothing */
+} skx_found;
+
+/* Fills found[i] for patterns[i], on the calling thread. The searches of one call overlap their
+ * cache misses, so pass hundreds at a time. An empty pattern is found nowhere. */
+SKX_API SKX_CHECK skx_status skx_search(const skx_index *index, const skx_string *patterns,
+                                        size_t count, skx_strands strands, skx_found *found,
+                                        skx_error *error);
+
+/* Where a match begins on the forward strand, whichever strand it is on. */
+typedef struct {
+    uint64_t position;
+    uint64_t record, offset;
+    bool reverse;
+} skx_hit;
+
+typedef bool skx_hit_sink(void *context, const skx_hit *hits, size_t count);
+
+typedef struct {
+    size_t size;
+    uint64_t max_hits; /* keep the first so many in suffix order, forward strand first; 0: all */
+    uint64_t memory;   /* for buffers, in bytes, however many hits there are; 0: 64 MiB */
+} skx_locate_options;
+
+/* Streams the hits by position, forward strand first where two share one. It runs on the calling
+ * thread and needs no temporary file. `options` may be NULL. */
+SKX_API SKX_CHECK skx_status skx_locate(const skx_index *index, const skx_found *found,
+                                        const skx_locate_options *options, skx_hit_sink *sink,
+                                        void *context, skx_error *error);
+
+typedef enum {
+    SKX_BY_AUTO = 0, /* genomes if there are several, else records */
+    SKX_BY_GENOME = 1,
+    SKX_BY_RECORD = 2
+} skx_grouping;
+
+typedef struct {
+    uint64_t group; /* the number of a genome or a record */
+    uint64_t hits;
+} skx_tally;
+
+typedef bool skx_tally_sink(void *context, const skx_tally *tallies, size_t count);
+
+/* Streams, in order, the groups that hold any of the hits that skx_locate would give. */
+SKX_API SKX_CHECK skx_status skx_count_by(const skx_index *index, const skx_found *found,
+                                          skx_grouping by, const skx_locate_options *options,
+                                          skx_tally_sink *sink, void *context, skx_error *error);
+
+/* ---- Longest common extension ---- */
+
+/* How many symbols match from positions a and b on, both included. Constant time. It is 0 if either
+ * holds no symbol or is out of range. */
+SKX_API uint64_t skx_lce(const skx_index *index, uint64_t a, uint64_t b);
+
+/* The same leftwards, again with a and b included. Time grows with the answer. */
+SKX_API uint64_t skx_lce_backward(const skx_index *index, uint64_t a, uint64_t b);
+
+/* lengths[i] = skx_lce(a[i], b[i]), on the calling thread, with cache misses overlapped. */
+SKX_API void skx_lce_batch(const skx_index *index, const uint64_t *a, const uint64_t *b,
+                           size_t count, uint64_t *lengths);
+
+/* ---- Longest common substring ---- */
+
+typedef struct {
+    size_t size;
+    const char *path;    /* a sequence file, as skx_build reads them; "-" is standard input */
+    skx_string sequence; /* if `path` is NULL: the letters of one record, which has no name */
+    skx_strands strands;
+    unsigned threads; /* 0: from the job's limits */
+    uint64_t memory;  /* for buffers, in bytes; 0: from the job's limits */
+    void (*warn)(void *context, const char *message); /* may be NULL; gets the sink's context */
+} skx_query_options;
+
+typedef struct {
+    skx_string query_name;
+    uint64_t query_length;
+    uint64_t query_offset; /* on the query as it is written, whichever strand matched */
+    uint64_t length;
+    skx_hit hit;
+} skx_match;
+
+typedef bool skx_match_sink(void *context, const skx_match *matches, size_t count);
+
+/* Streams every longest match between the query and the index, ordered by query record, query
+ * offset, position and strand. There is none if they share no symbol. */
+SKX_API SKX_CHECK skx_status skx_lcs_query(const skx_index *index, const skx_query_options *options,
+                                           skx_match_sink *sink, void *context, skx_error *error);
+
+typedef struct {
+    size_t size;
+    skx_grouping by;
+    const uint64_t *groups; /* the numbers of the genomes or records that take part; NULL: all */
+    size_t group_count;
+    uint64_t at_least; /* so many of them must hold the substring; 0: all */
+    unsigned threads;  /* 0: from the job's limits */
+    uint64_t memory;   /* for buffers, in bytes; 0: from the job's limits */
+} skx_lcs_options;
+
+/* Finds the longest substring that the groups share, strands as written; of several, the first in
+ * suffix order. Sets `*length`, and then, unless that is 0, streams by position the substring's
+ * first place in each group that takes part and holds it. `options` may be NULL. */
+SKX_API SKX_CHECK skx_status skx_lcs_within(const skx_index *index, const skx_lcs_options *options,
+                                            uint64_t *length, skx_hit_sink *sink, void *context,
+                                            skx_error *error);
 
 #ifdef __cplusplus
 }
