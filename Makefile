@@ -57,7 +57,12 @@ $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT_OBJECTS) $(BUILD)/libske
 unit-tests: $(UNIT_TESTS)
 	set -e; for test in $^; do $$test; done
 
+# `make tidy/io/limits.c` checks one file.
+tidy/%:
+	clang-tidy --quiet $* -- $(LANGUAGE) $(WARNINGS)
+
 clean:
 	$(RM) -r $(BUILD)
 
+include $(wildcard tests/*/*.mk)
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
