@@ -2,6 +2,7 @@
 #ifndef SKX_IO_BITS_H
 #define SKX_IO_BITS_H
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 

@@ -1,0 +1,147 @@
+#include "io/crew.h"
+
+#include "io/error.h"
+
+#include <omp.h>
+
+#define SMALLEST_EXTENT SKX_KIB(128)
+#define LARGEST_EXTENT SKX_KIB(512)
+
+enum {
+    POOL_SHARE = 12,    /* of the budget, for all disk buffers */
+    SCRATCH_SHARE = 16, /* for temporary streams before they spill */
+    RESERVE_SHARE = 32, /* that no stage plans with */
+    SLICES_PER_THREAD = 8,
+    STREAM_BUFFERS = 4 /* blocks that a thread's open tapes and readers may hold */
+};
+
+static uint64_t extent_bytes(unsigned threads, uint64_t memory)
+{
+    uint64_t bytes = LARGEST_EXTENT;
+    while (bytes > SMALLEST_EXTENT && bytes * SKX_POOL_BUFFERS * threads > memory / POOL_SHARE)
+        bytes /= 2;
+    return bytes;
+}
+
+uint64_t skx_crew_memory(unsigned threads, uint64_t memory)
+{
+    uint64_t buffer = extent_bytes(threads, memory) + (uint64_t)2 * SKX_PAGE;
+    uint64_t worker = sizeof(skx_worker) + SKX_POOL_BUFFERS * buffer + SKX_CODEC_MEMORY;
+    return threads * (worker + STREAM_BUFFERS * buffer / SKX_EXTENT_SLOTS) +
+           memory / SCRATCH_SHARE + memory / RESERVE_SHARE;
+}
+
+uint64_t skx_crew_spare_memory(const skx_crew *crew)
+{
+    uint64_t streams = STREAM_BUFFERS * crew->scratch.extent_bytes / SKX_EXTENT_SLOTS;
+    return skx_excess(skx_ledger_available(&crew->ledger),
+                      crew->ledger.limit / RESERVE_SHARE + crew->threads * streams);
+}
+
+skx_status skx_crew_open(skx_crew *crew, const skx_crew_options *options, skx_error *error)
+{
+    uint64_t extent = extent_bytes(options->threads, options->memory);
+    /* A block is read with the two pages that its ends fall in. */
+    size_t block = extent / SKX_EXTENT_SLOTS - (size_t)2 * SKX_PAGE - SKX_BLOCK_OVERHEAD;
+    *crew = (skx_crew){.options = *options,
+                       .block_bytes = options->block_bytes ? options->block_bytes : block,
+                       .ledger = {.limit = options->memory},
+                       .error = error,
+                       .stage = "",
+                       .lock = PTHREAD_MUTEX_INITIALIZER};
+    skx_status status =
+        skx_scratch_open(&crew->scratch, &crew->ledger, options->temp_dir, extent,
+                         options->always_spill ? 0 : options->memory / SCRATCH_SHARE, error);
+    if (status != SKX_OK)
+        return status;
+    crew->workers = skx_crew_allocate(crew, options->threads * sizeof *crew->workers, "threads");
+    if (!crew->workers)
+        return SKX_ERROR_MEMORY;
+    while (status == SKX_OK && crew->threads < options->threads) {
+        skx_worker *worker = &crew->workers[crew->threads];
+        *worker = (skx_worker){.crew = crew, .number = crew->threads++, .error = error};
+        status = skx_worker_open(worker, options->io);
+    }
+    return status;
+}
+
+void skx_crew_close(skx_crew *crew)
+{
+    for (unsigned i = 0; i < crew->threads; i++)
+        skx_worker_close(&crew->workers[i]);
+    skx_release(crew->workers);
+    skx_scratch_close(&crew->scratch);
+    *crew = (skx_crew){0};
+}
+
+skx_status skx_crew_report(skx_crew *crew, uint64_t done, uint64_t total)
+{
+    skx_progress progress = {.stage = crew->stage, .done = done, .total = total};
+    if (crew->options.progress && !crew->options.progress(crew->options.context, &progress))
+        return skx_fail(crew->error, SKX_ERROR_CANCELLED, "cancelled");
+    return SKX_OK;
+}
+
+/* The jobs of one skx_crew_run. The crew's lock guards the counts and the status. */
+typedef struct {
+    skx_job *job;
+    void *context;
+    uint64_t count, begun, done;
+    skx_status status;
+} roster;
+
+static void record_failure(roster *jobs, const skx_worker *worker, skx_status status)
+{
+    if (status != SKX_OK && jobs->status == SKX_OK) {
+        jobs->status = status;
+        *worker->crew->error = *worker->error;
+    }
+}
+
+static void work(roster *jobs, skx_worker *worker)
+{
+    skx_crew *crew = worker->crew;
+    skx_error own;
+    worker->error = &own;
+    pthread_mutex_lock(&crew->lock);
+    while (jobs->status == SKX_OK && jobs->begun < jobs->count) {
+        uint64_t number = jobs->begun++;
+        pthread_mutex_unlock(&crew->lock);
+        skx_status status = jobs->job(jobs->context, worker, number);
+        pthread_mutex_lock(&crew->lock);
+        record_failure(jobs, worker, status);
+        if (jobs->status == SKX_OK)
+            jobs->status = skx_crew_report(crew, ++jobs->done, jobs->count);
+    }
+    pthread_mutex_unlock(&crew->lock);
+
+    /* A ring's completions go to the thread that submitted, which may not be this worker's next. */
+    skx_status status = skx_queue_wait(&worker->queue, NULL, &own);
+    pthread_mutex_lock(&crew->lock);
+    record_failure(jobs, worker, status);
+    pthread_mutex_unlock(&crew->lock);
+    worker->error = crew->error;
+}
+
+skx_status skx_crew_run(skx_crew *crew, uint64_t count, skx_job *job, void *context)
+{
+    roster jobs = {.job = job, .context = context, .count = count, .status = skx_crew_wait(crew)};
+#pragma omp parallel num_threads(crew->threads) if (count > 1)
+    work(&jobs, &crew->workers[omp_get_thread_num()]);
+    return jobs.status;
+}
+
+skx_status skx_crew_wait(skx_crew *crew)
+{
+    skx_status status = SKX_OK;
+    for (unsigned i = 0; i < crew->threads && status == SKX_OK; i++)
+        status = skx_queue_wait(&crew->workers[i].queue, NULL, crew->error);
+    return status;
+}
+
+skx_slices skx_crew_slices(const skx_crew *crew, uint64_t total, uint64_t grain, uint64_t largest)
+{
+    uint64_t even = skx_divide_up(total, (uint64_t)crew->threads * SLICES_PER_THREAD);
+    uint64_t step = skx_round_up(skx_clamp(even, 1, largest), grain);
+    return (skx_slices){.total = total, .step = step, .count = skx_divide_up(total, step)};
+}

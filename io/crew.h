@@ -1,0 +1,80 @@
+/* A crew is the threads of one job, with the memory budget and the temporary space they share.
+ * Everything that streams or sorts runs on one. Serial code uses the first worker. */
+#ifndef SKX_IO_CREW_H
+#define SKX_IO_CREW_H
+
+#include "io/scratch.h"
+#include "io/worker.h"
+
+enum { SKX_EXTENT_SLOTS = 8 }; /* blocks that a buffer can hold while they are read */
+
+typedef struct {
+    unsigned threads;
+    uint64_t memory; /* the ledger's limit; the crew itself takes skx_crew_memory() of it */
+    skx_io io;
+    const char *temp_dir;                                          /* must outlive the crew */
+    bool (*progress)(void *context, const skx_progress *progress); /* may be NULL */
+    void *context;
+
+    /* For tests, to make small inputs spill and split. */
+    bool always_spill;
+    size_t block_bytes;    /* if not 0, the most bytes of records in a block */
+    uint64_t part_records; /* if not 0, the most records that are sorted in memory at once */
+    unsigned fanout;       /* if not 0, the most buckets of one distribution */
+} skx_crew_options;
+
+/* Functions that take a crew, and no worker, report failure in its `error`. */
+typedef struct skx_crew {
+    skx_crew_options options;
+    unsigned threads;
+    size_t block_bytes;
+    skx_ledger ledger;
+    skx_scratch scratch;
+    skx_worker *workers;
+    skx_error *error;
+    const char *stage; /* for progress; the crew's user sets it */
+    pthread_mutex_t lock;
+} skx_crew;
+
+/* What a crew needs for itself: about a sixth of `memory`, and at least 2 MiB for each thread. */
+uint64_t skx_crew_memory(unsigned threads, uint64_t memory);
+
+/* The crew must not move afterwards. Close it even after a failure; a zeroed one may be closed. */
+SKX_CHECK skx_status skx_crew_open(skx_crew *crew, const skx_crew_options *options,
+                                   skx_error *error);
+void skx_crew_close(skx_crew *crew);
+
+typedef skx_status skx_job(void *context, skx_worker *worker, uint64_t number);
+
+/* Runs jobs 0 to count - 1, begun in that order, on all threads, and waits for their writes. Stops
+ * at the first failure. Reports progress after each job. */
+SKX_CHECK skx_status skx_crew_run(skx_crew *crew, uint64_t count, skx_job *job, void *context);
+
+/* Waits for the writes of all workers. Not from within a job. */
+SKX_CHECK skx_status skx_crew_wait(skx_crew *crew);
+
+/* Reports progress from serial code. Fails with SKX_ERROR_CANCELLED if the user says stop. */
+SKX_CHECK skx_status skx_crew_report(skx_crew *crew, uint64_t done, uint64_t total);
+
+/* A range cut into equal jobs. */
+typedef struct {
+    uint64_t total, step, count;
+} skx_slices;
+
+/* Several slices for each thread, each a multiple of `grain` and at most about `largest`. */
+skx_slices skx_crew_slices(const skx_crew *crew, uint64_t total, uint64_t grain, uint64_t largest);
+
+static inline uint64_t skx_slice_start(const skx_slices *slices, uint64_t number)
+{
+    return skx_min(number * slices->step, slices->total);
+}
+
+/* The memory that a stage may plan with: what is free, less a reserve for tables that grow. */
+uint64_t skx_crew_spare_memory(const skx_crew *crew);
+
+static inline void *skx_crew_allocate(skx_crew *crew, uint64_t bytes, const char *purpose)
+{
+    return skx_allocate(&crew->ledger, bytes, purpose, crew->error);
+}
+
+#endif

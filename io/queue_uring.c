@@ -1,0 +1,79 @@
+/* The io_uring back end: one ring for each queue. */
+#include "io/queue.h"
+
+#include <errno.h>
+
+#ifdef SKX_HAVE_URING
+#include <liburing.h>
+#include <stdlib.h>
+
+static void ring_close(void *ring)
+{
+    io_uring_queue_exit(ring);
+    free(ring);
+}
+
+static int ring_open(void **state)
+{
+    struct io_uring *ring = malloc(sizeof *ring);
+    int result = ring ? io_uring_queue_init(SKX_QUEUE_DEPTH, ring, 0) : -ENOMEM;
+    if (result < 0) {
+        free(ring);
+        return result;
+    }
+    /* Probing came with plain reads and writes, in Linux 5.6. */
+    struct io_uring_probe *probe = io_uring_get_probe_ring(ring);
+    if (!probe) {
+        ring_close(ring);
+        return -ENOSYS;
+    }
+    io_uring_free_probe(probe);
+    *state = ring;
+    return 0;
+}
+
+static int ring_start(void *ring, skx_request *request)
+{
+    struct io_uring_sqe *entry = io_uring_get_sqe(ring);
+    if (!entry)
+        return -EBUSY;
+    int descriptor = request->file->descriptor;
+    uint8_t *buffer = request->buffer + request->done;
+    unsigned length = (unsigned)(request->length - request->done);
+    if (request->write)
+        io_uring_prep_write(entry, descriptor, buffer, length, request->offset + request->done);
+    else
+        io_uring_prep_read(entry, descriptor, buffer, length, request->offset + request->done);
+    io_uring_sqe_set_data(entry, request);
+    /* An entry that the kernel does not take now stays in the ring, and ring_finish offers it
+     * again.
+     */
+    (void)io_uring_submit(ring);
+    return 0;
+}
+
+static int ring_finish(void *ring, skx_request **request, int64_t *result)
+{
+    struct io_uring_cqe *completion = NULL;
+    while (io_uring_peek_cqe(ring, &completion) != 0) {
+        int waited = io_uring_submit_and_wait(ring, 1);
+        if (waited < 0 && waited != -EINTR && waited != -EAGAIN && waited != -EBUSY)
+            return waited;
+    }
+    *request = io_uring_cqe_get_data(completion);
+    *result = completion->res;
+    io_uring_cqe_seen(ring, completion);
+    return 0;
+}
+
+const skx_backend skx_backend_uring = {SKX_IO_URING, ring_open, ring_start, ring_finish,
+                                       ring_close};
+#else
+static int not_compiled_in(void **state)
+{
+    (void)state;
+    return -ENOSYS;
+}
+
+const skx_backend skx_backend_uring = {.kind = SKX_IO_URING, .open = not_compiled_in};
+#endif
