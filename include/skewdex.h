@@ -81,6 +81,8 @@ typedef struct {
     skx_route route;
     skx_io io;
     bool skip_masked; /* lower-case letters match nothing */
+    bool force;       /* replace the output even if it is not an index */
+    bool dry_run; /* read the input and report the plan; temporary and index sizes are estimates */
 
     /* Callbacks may be NULL. They come from any of the build's threads, one at a time. */
     bool (*progress)(void *context, const skx_progress *progress); /* false cancels the build */

@@ -1,0 +1,300 @@
+#include "index/writer.h"
+
+#include "io/error.h"
+
+#include <stdio.h>
+
+enum {
+    GROWTH_SHARE = 8, /* by which the file grows under a section that is not placed yet */
+    READS_IN_FLIGHT = 4,
+    READ_BYTES = 256 << 10
+};
+
+/* Direct I/O and checksums take whole pages. A page in which cursors begin or end is put together
+ * here, and written by the one that completes it. */
+typedef struct skx_seam {
+    struct skx_seam *next;
+    uint64_t offset;
+    size_t filled;
+    uint8_t page[SKX_PAGE];
+} seam;
+
+static skx_status reserve(skx_writer *writer, uint64_t size, skx_error *error)
+{
+    if (size <= writer->reserved)
+        return SKX_OK;
+    /* The checksums are written from this array, as whole pages. */
+    uint64_t bytes = skx_round_up(skx_checksums_length(size), SKX_PAGE);
+    uint64_t *checksums =
+        skx_reallocate(&writer->crew->ledger, writer->checksums, bytes, "checksums", error);
+    if (!checksums)
+        return SKX_ERROR_MEMORY;
+    writer->checksums = checksums;
+    skx_status status = skx_file_reserve(&writer->file, writer->reserved, size, error);
+    if (status == SKX_OK)
+        writer->reserved = size;
+    return status;
+}
+
+skx_status skx_writer_open(skx_writer *writer, skx_crew *crew, const char *path)
+{
+    *writer = (skx_writer){.header.version = SKX_FORMAT_VERSION,
+                           .crew = crew,
+                           .path = path,
+                           .end = SKX_PAGE,
+                           .lock = PTHREAD_MUTEX_INITIALIZER};
+    memcpy(writer->header.magic, SKX_MAGIC, sizeof writer->header.magic);
+    char prefix[PATH_MAX];
+    (void)snprintf(prefix, sizeof prefix, "%s.partial-", path);
+    return skx_file_create(&writer->file, prefix, 0666, crew->error);
+}
+
+void skx_writer_close(skx_writer *writer)
+{
+    for (unsigned i = 0; writer->crew && i < writer->crew->threads; i++)
+        skx_queue_settle(&writer->crew->workers[i].queue, NULL);
+    skx_file_discard(&writer->file);
+    skx_release(writer->checksums);
+    for (seam *next; writer->seams; writer->seams = next) {
+        next = writer->seams->next;
+        skx_release(writer->seams);
+    }
+    *writer = (skx_writer){0};
+}
+
+static skx_status place(skx_writer *writer, skx_section_type type, uint64_t length)
+{
+    skx_header *header = &writer->header;
+    header->sections[header->section_count++] = (skx_section){type, writer->end, length};
+    writer->end += skx_round_up(length, SKX_PAGE);
+    return reserve(writer, writer->end, writer->crew->error);
+}
+
+skx_status skx_writer_place(skx_writer *writer, skx_section_type type)
+{
+    return place(writer, type, skx_section_length(&writer->header, type));
+}
+
+/* Writes whole pages of a buffer, and gives it back. */
+static skx_status send_pages(skx_writer *writer, skx_worker *worker, skx_buffer *buffer,
+                             size_t from, size_t length, uint64_t offset)
+{
+    skx_status status = SKX_OK;
+    if (length > 0 && offset + length > writer->reserved)
+        status = reserve(writer, skx_round_up(offset + length + offset / GROWTH_SHARE, SKX_PAGE),
+                         worker->error);
+    if (status != SKX_OK || length == 0) {
+        skx_buffer_return(worker, buffer);
+        return status;
+    }
+    for (size_t at = 0; at < length; at += SKX_PAGE) {
+        uint64_t page = (offset + at) / SKX_PAGE;
+        uint64_t hash = skx_page_hash(buffer->bytes + from + at, page);
+        __atomic_fetch_add(&writer->checksums[page / SKX_CHUNK_PAGES], hash, __ATOMIC_RELAXED);
+    }
+    writer->pages_written += length / SKX_PAGE;
+    skx_buffer_send(worker, buffer, from, length, &writer->file, offset);
+    return SKX_OK;
+}
+
+static skx_status send_seam(skx_writer *writer, skx_worker *worker, seam *whole)
+{
+    skx_buffer *buffer = NULL;
+    skx_status status = skx_buffer_borrow(worker, &buffer);
+    if (status == SKX_OK) {
+        memcpy(buffer->bytes, whole->page, SKX_PAGE);
+        status = send_pages(writer, worker, buffer, 0, SKX_PAGE, whole->offset);
+    }
+    skx_release(whole);
+    return status;
+}
+
+/* Takes bytes that lie within one page. */
+static skx_status stitch(skx_writer *writer, skx_worker *worker, uint64_t offset,
+                         const uint8_t *bytes, size_t length)
+{
+    if (length == 0)
+        return SKX_OK;
+    uint64_t page_offset = offset - offset % SKX_PAGE;
+    pthread_mutex_lock(&writer->lock);
+    seam **link = &writer->seams;
+    while (*link && (*link)->offset != page_offset)
+        link = &(*link)->next;
+    if (!*link)
+        *link = skx_allocate(&writer->crew->ledger, sizeof(seam), "the index", worker->error);
+    seam *found = *link;
+    bool complete = false;
+    if (found) {
+        found->offset = page_offset;
+        memcpy(found->page + offset % SKX_PAGE, bytes, length);
+        found->filled += length;
+        complete = found->filled == SKX_PAGE;
+        if (complete)
+            *link = found->next;
+    }
+    pthread_mutex_unlock(&writer->lock);
+    return !found ? SKX_ERROR_MEMORY : complete ? send_seam(writer, worker, found) : SKX_OK;
+}
+
+skx_status skx_writer_flush(skx_writer *writer)
+{
+    skx_status status = SKX_OK;
+    while (writer->seams && status == SKX_OK) {
+        seam *last_page = writer->seams;
+        writer->seams = last_page->next;
+        status = send_seam(writer, writer->crew->workers, last_page);
+    }
+    return status == SKX_OK ? skx_crew_wait(writer->crew) : status;
+}
+
+static skx_status transfer(const skx_writer *writer, skx_worker *worker, bool write,
+                           uint64_t offset, uint64_t length, void *bytes)
+{
+    skx_request requests[READS_IN_FLIGHT] = {0};
+    length = skx_round_up(length, SKX_PAGE);
+    for (uint64_t done = 0; done < length; done += READ_BYTES) {
+        skx_request *request = &requests[done / READ_BYTES % READS_IN_FLIGHT];
+        skx_queue_settle(&worker->queue, request);
+        *request = (skx_request){.file = &writer->file,
+                                 .buffer = (uint8_t *)bytes + done,
+                                 .offset = offset + done,
+                                 .length = skx_min(READ_BYTES, length - done),
+                                 .write = write};
+        skx_queue_submit(&worker->queue, request);
+    }
+    return skx_queue_wait(&worker->queue, NULL, worker->error);
+}
+
+skx_status skx_writer_read(const skx_writer *writer, skx_worker *worker, skx_section_type type,
+                           uint64_t offset, uint64_t length, void *bytes)
+{
+    offset += skx_header_section(&writer->header, type)->offset;
+    return transfer(writer, worker, false, offset, length, bytes);
+}
+
+static skx_status write_header(skx_writer *writer)
+{
+    skx_worker *worker = writer->crew->workers;
+    writer->header.file_size = writer->end;
+    writer->header.header_hash = skx_header_hash(&writer->header);
+    skx_buffer *buffer = NULL;
+    skx_status status = skx_buffer_borrow(worker, &buffer);
+    if (status != SKX_OK)
+        return status;
+    memcpy(buffer->bytes, &writer->header, SKX_PAGE);
+    skx_buffer_send(worker, buffer, 0, SKX_PAGE, &writer->file, 0);
+    return skx_crew_wait(writer->crew);
+}
+
+skx_status skx_writer_publish(skx_writer *writer)
+{
+    skx_crew *crew = writer->crew;
+    uint64_t offset = writer->end;
+    skx_status status = skx_writer_flush(writer);
+    if (status == SKX_OK && writer->pages_written != offset / SKX_PAGE - 1)
+        status = skx_fail(crew->error, SKX_ERROR_INTERNAL, "a part of the index was not written");
+    if (status == SKX_OK)
+        status = place(writer, SKX_SECTION_CHECKSUMS, skx_checksums_length(offset));
+    if (status == SKX_OK) {
+        uint64_t *checksums = writer->checksums;
+        writer->header.checksums_hash = skx_hash(checksums, writer->end - offset);
+        status = transfer(writer, crew->workers, true, offset, writer->end - offset, checksums);
+    }
+    if (status == SKX_OK)
+        status = write_header(writer);
+    if (status == SKX_OK)
+        status = skx_file_publish(&writer->file, writer->end, writer->path, crew->error);
+    return status;
+}
+
+/* ---- Cursors ---- */
+
+skx_cursor skx_cursor_open(skx_writer *writer, skx_worker *worker, skx_section_type type,
+                           uint64_t offset)
+{
+    const skx_section *section = skx_header_section(&writer->header, type);
+    offset += section ? section->offset : writer->end;
+    skx_cursor cursor = {.writer = writer,
+                         .worker = worker,
+                         .buffer_offset = offset - offset % SKX_PAGE,
+                         .start = offset % SKX_PAGE,
+                         .end = offset % SKX_PAGE};
+    cursor.status = skx_buffer_borrow(worker, &cursor.buffer);
+    return cursor;
+}
+
+/* Writes the buffer up to `end`, and gives it back. */
+static skx_status send_buffer(skx_cursor *cursor, size_t end)
+{
+    skx_buffer *buffer = cursor->buffer;
+    uint64_t offset = cursor->buffer_offset;
+    size_t head_end = skx_min(skx_round_up(cursor->start, SKX_PAGE), end);
+    size_t tail_start = skx_max(end - end % SKX_PAGE, head_end);
+    cursor->buffer = NULL;
+    skx_status status = stitch(cursor->writer, cursor->worker, offset + cursor->start,
+                               buffer->bytes + cursor->start, head_end - cursor->start);
+    if (status == SKX_OK)
+        status = stitch(cursor->writer, cursor->worker, offset + tail_start,
+                        buffer->bytes + tail_start, end - tail_start);
+    if (status == SKX_OK)
+        return send_pages(cursor->writer, cursor->worker, buffer, head_end, tail_start - head_end,
+                          offset + head_end);
+    skx_buffer_return(cursor->worker, buffer);
+    return status;
+}
+
+/* Moves on to a new buffer once this one is full. The last value may have run into its slack. */
+static void turn_if_full(skx_cursor *cursor, size_t capacity)
+{
+    if (cursor->end < capacity)
+        return;
+    uint64_t overrun = skx_load64(cursor->buffer->bytes + capacity);
+    cursor->status = send_buffer(cursor, capacity);
+    if (cursor->status == SKX_OK)
+        cursor->status = skx_buffer_borrow(cursor->worker, &cursor->buffer);
+    if (cursor->status == SKX_OK)
+        skx_store64(cursor->buffer->bytes, overrun);
+    cursor->buffer_offset += capacity;
+    cursor->start = 0;
+    cursor->end -= capacity;
+}
+
+void skx_cursor_write(skx_cursor *cursor, const void *bytes, size_t length)
+{
+    size_t capacity = cursor->writer->crew->scratch.extent_bytes;
+    for (size_t done = 0; done < length && cursor->status == SKX_OK;) {
+        size_t taken = skx_min(length - done, capacity - cursor->end);
+        memcpy(cursor->buffer->bytes + cursor->end, (const uint8_t *)bytes + done, taken);
+        cursor->end += taken;
+        done += taken;
+        turn_if_full(cursor, capacity);
+    }
+}
+
+void skx_cursor_put(skx_cursor *cursor, const uint64_t *values, size_t count, unsigned width)
+{
+    size_t capacity = cursor->writer->crew->scratch.extent_bytes;
+    for (size_t done = 0; done < count && cursor->status == SKX_OK;) {
+        size_t taken = count - done;
+        if (cursor->end + taken * width > capacity)
+            taken = skx_divide_up(capacity - cursor->end, width);
+        uint8_t *to = cursor->buffer->bytes + cursor->end;
+        for (size_t i = 0; i < taken; i++)
+            skx_store64(to + i * width, values[done + i]);
+        cursor->end += taken * width;
+        done += taken;
+        turn_if_full(cursor, capacity);
+    }
+}
+
+skx_status skx_cursor_close(skx_cursor *cursor, skx_status status)
+{
+    if (status == SKX_OK)
+        status = cursor->status;
+    if (status == SKX_OK)
+        return send_buffer(cursor, cursor->end);
+    if (cursor->buffer)
+        skx_buffer_return(cursor->worker, cursor->buffer);
+    cursor->buffer = NULL;
+    return status;
+}
