@@ -4,6 +4,7 @@ BUILD ?= build
 CFLAGS ?= -O3 -g
 PKG_CONFIG ?= pkg-config
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+export CC CPPFLAGS PYTHON
 
 # Optional libraries are used where they are found. URING=0 or ISAL=0 leaves one out.
 found = $(shell $(PKG_CONFIG) --exists $(1) 2>/dev/null && echo 1)
@@ -11,7 +12,7 @@ URING ?= $(call found,liburing)
 ISAL ?= $(call found,libisal)
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wcast-qual -Wstrict-prototypes \
-            -Wmissing-prototypes -Wformat=2 -Wundef -Wvla
+            -Wmissing-prototypes -Wformat=2 -Wundef -Wvla $(if $(WERROR),-Werror)
 DEFINES := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64
 LIBS := -lzstd -lxxhash -lz -llzma -lbz2 -lm
 ifeq ($(URING),1)
@@ -30,13 +31,18 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(foreach d,$(1),$(d)/*.c $
 LIBRARY_OBJECTS := $(call objects,io index builder)
 PROGRAM_OBJECTS := $(call objects,tools)
 SUPPORT_OBJECTS := $(call objects,tests/support)
-UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/test_*.c))
 
-.PHONY: all clean unit-tests
+.PHONY: all clean demo packages always
 .SECONDARY:
+.DELETE_ON_ERROR:
 all: $(BUILD)/skewdex $(BUILD)/libskewdex.a $(BUILD)/libskewdex.so
 
-$(BUILD)/obj/%.o: %.c
+# Changes when the compiler's command does, so that no object of other flags is left.
+$(BUILD)/flags: always
+	@mkdir -p $(@D)
+	@echo '$(COMPILE) $(LDFLAGS)' | cmp -s - $@ || echo '$(COMPILE) $(LDFLAGS)' >$@
+
+$(BUILD)/obj/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
 	$(COMPILE) -MMD -MP -c $< -o $@
 
@@ -50,19 +56,20 @@ $(BUILD)/libskewdex.so: $(LIBRARY_OBJECTS)
 $(BUILD)/skewdex: $(PROGRAM_OBJECTS) $(BUILD)/libskewdex.a
 	$(LINK) $^ $(LIBS) -lmd -o $@
 
-$(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT_OBJECTS) $(BUILD)/libskewdex.a
-	@mkdir -p $(@D)
-	$(LINK) $^ $(LIBS) -lcmocka -ldivsufsort -o $@
+# A target that installs packages does its work in a second make, which finds the new libraries.
+ON_ALL_CORES = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 
-unit-tests: $(UNIT_TESTS)
-	set -e; for test in $^; do $$test; done
+NEEDS ?= build
+packages:
+	@scripts/packages.sh $(NEEDS)
 
-# `make tidy/io/limits.c` checks one file.
-tidy/%:
-	clang-tidy --quiet $* -- $(LANGUAGE) $(WARNINGS)
+demo:
+	@scripts/packages.sh build
+	@$(MAKE) $(ON_ALL_CORES) --silent all $(BUILD)/bench/simulate
+	@scripts/demo.sh $(BUILD) "$(FASTA)"
 
 clean:
 	$(RM) -r $(BUILD)
 
-include $(wildcard tests/*/*.mk)
+include $(wildcard scripts/*.mk tests/*/*.mk)
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

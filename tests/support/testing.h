@@ -10,6 +10,7 @@
 #include <cmocka.h>
 
 #include "skewdex.h"
+#include "tests/support/random.h"
 
 /* Fails the test with the error's own message. */
 #define assert_ok(call, error)                                                                     \
@@ -17,10 +18,6 @@
         if ((call) != SKX_OK)                                                                      \
             fail_msg("%s", (error)->message);                                                      \
     } while (0)
-
-/* `state` is the seed at first, and any value will do. */
-uint64_t random_next(uint64_t *state);
-uint64_t random_below(uint64_t *state, uint64_t bound);
 
 /* A folder of this process's own, removed with its files at exit. */
 const char *test_folder(void);

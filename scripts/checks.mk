@@ -1,0 +1,70 @@
+# Tests and linters. `make test` installs what it needs; the other targets here do not.
+
+UNIT_TESTS := $(patsubst tests/unit/%.c,%,$(wildcard tests/unit/test_*.c))
+PYTEST_FOLDERS := $(patsubst tests/%/,%,$(sort $(dir $(wildcard tests/*/test_*.py))))
+TEST_PROGRAMS := $(addprefix $(BUILD)/tests/,$(UNIT_TESTS))
+
+tree = $(sort $(shell find $(wildcard .ci include io index builder tools examples scripts tests) \
+                           -name '$(1)'))
+C_SOURCES = $(call tree,*.c)
+PYTHON_SOURCES = $(filter-out tests/%,$(call tree,*.py))
+
+.PHONY: test check unit-tests sanitize everything
+.PHONY: lint format format-check tidy flake8 mypy shellcheck
+
+test:
+	@scripts/packages.sh build test
+	@$(MAKE) $(ON_ALL_CORES) --output-sync check
+
+check: $(addprefix pytest/,$(PYTEST_FOLDERS)) unit-tests
+unit-tests: $(addprefix unit/,$(UNIT_TESTS))
+
+$(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT_OBJECTS) $(BUILD)/libskewdex.a
+	@mkdir -p $(@D)
+	$(LINK) $^ $(LIBS) -lcmocka -ldivsufsort -o $@
+
+# Tests run side by side, so a thread that waits must not spin.
+unit/% pytest/%: export OMP_WAIT_POLICY = passive
+
+# `make unit/test_limits` runs one program, and `make pytest/cli` one folder.
+unit/%: $(BUILD)/tests/%
+	$<
+
+pytest/%: all $(BUILD)/bench/simulate
+	SKEWDEX=$(abspath $(BUILD))/skewdex $(PYTHON) -m pytest -q -p no:cacheprovider tests/$* $(PYTEST_FLAGS)
+
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+SANITIZED ?= check
+
+# A finding exits with 99, which no test can take for skewdex's own failure. Tests that measure
+# memory, or that load the library into Python, stand aside when SKEWDEX_SANITIZED is set.
+sanitize:
+	ASAN_OPTIONS=exitcode=99:allocator_may_return_null=1 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1 \
+	SKEWDEX_SANITIZED=1 $(MAKE) --output-sync $(SANITIZED) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)'
+
+# Compiles every C file, whether or not anything links it.
+everything: all $(patsubst %.c,$(BUILD)/obj/%.o,$(C_SOURCES))
+
+lint: format-check flake8 mypy shellcheck tidy
+
+format:
+	@clang-format -i $(call tree,*.[ch])
+
+format-check:
+	@clang-format --dry-run --Werror $(call tree,*.[ch])
+
+tidy: $(addprefix tidy/,$(C_SOURCES))
+
+# `make tidy/io/limits.c` checks one file.
+tidy/%:
+	@echo clang-tidy $*
+	@clang-tidy --quiet $* -- $(LANGUAGE) $(WARNINGS) -fno-caret-diagnostics
+
+flake8:
+	$(PYTHON) -m flake8 $(call tree,*.py)
+
+mypy:
+	$(if $(PYTHON_SOURCES),$(PYTHON) -m mypy --strict --cache-dir $(BUILD)/mypy $(PYTHON_SOURCES))
+
+shellcheck:
+	shellcheck .ci/run $(call tree,*.sh) $(call tree,*.bash)

@@ -1,0 +1,112 @@
+#!/bin/sh
+# Usage: scripts/packages.sh GROUP...
+# Makes sure that the packages of the named groups are there. It installs the missing ones where it
+# has the right to, and otherwise prints the command that would.
+set -eu
+
+# The probe is a header, a command or a Python module. A "?" after the group marks a package that
+# skewdex can do without, and "-" one that a package manager lacks.
+table() {
+    cat <<'END'
+#group  probe                   apt                 dnf                 conda
+build   command:CC              gcc                 gcc                 c-compiler
+build   header:stdio.h          libc6-dev           glibc-devel         c-compiler
+build   command:pkg-config      pkg-config          pkgconf-pkg-config  pkg-config
+build   header:zstd.h           libzstd-dev         libzstd-devel       zstd
+build   header:xxhash.h         libxxhash-dev       xxhash-devel        xxhash
+build   header:zlib.h           zlib1g-dev          zlib-devel          zlib
+build   header:lzma.h           liblzma-dev         xz-devel            xz
+build   header:bzlib.h          libbz2-dev          bzip2-devel         bzip2
+build   header:md5.h            libmd-dev           libmd-devel         libmd
+build?  header:liburing.h       liburing-dev        liburing-devel      liburing
+build?  header:isa-l.h          libisal-dev         isa-l-devel         isa-l
+test    header:cmocka.h         libcmocka-dev       libcmocka-devel     cmocka
+test    header:divsufsort.h     libdivsufsort-dev   libdivsufsort-devel libdivsufsort
+test    module:pytest           python3-pytest      python3-pytest      pytest
+test    module:numpy            python3-numpy       python3-numpy       numpy
+test    module:xxhash           python3-xxhash      python3-xxhash      python-xxhash
+test    command:samtools        samtools            samtools            samtools
+test    command:bgzip           tabix               htslib-tools        htslib
+test    command:zstd            zstd                zstd                zstd
+test    command:xz              xz-utils            xz                  xz
+test    command:bzip2           bzip2               bzip2               bzip2
+bench   header:divsufsort.h     libdivsufsort-dev   libdivsufsort-devel libdivsufsort
+bench   module:json             python3             python3             python
+bench?  command:gt              genometools         -                   genometools-genometools
+bench?  command:mkvtree         vmatch              -                   vmatch
+lint    command:clang           clang               clang               clang
+lint    command:clang-format    clang-format        clang-tools-extra   clang-format
+lint    command:clang-tidy      clang-tidy          clang-tools-extra   clang-tools
+lint    clang-header:omp.h      libomp-dev          libomp-devel        llvm-openmp
+lint    module:flake8           flake8              python3-flake8      flake8
+lint    module:mypy             mypy                python3-mypy        mypy
+lint    command:shellcheck      shellcheck          ShellCheck          shellcheck
+lint    command:git             git                 git                 git
+END
+}
+
+has_command() {
+    command -v "$1" >/dev/null
+}
+
+# shellcheck disable=SC2086 # the compiler and its flags may be several words
+is_there() {
+    case $1 in
+    command:CC) ${CC:-cc} --version ;;
+    command:*) has_command "${1#*:}" ;;
+    header:*) echo "#include <${1#*:}>" | ${CC:-cc} ${CPPFLAGS:-} -E - ;;
+    clang-header:*) echo "#include <${1#*:}>" | clang -fopenmp -E - ;;
+    module:*) "${PYTHON:-python3}" -c "import ${1#*:}" ;;
+    esac >/dev/null 2>&1
+}
+
+manager=conda
+if has_command apt-get; then
+    manager=apt
+elif has_command dnf; then
+    manager=dnf
+fi
+
+missing='' missing_conda='' essential=false
+while read -r group probe apt dnf conda; do
+    case " $* " in *" ${group%\?} "*) ;; *) continue ;; esac
+    is_there "$probe" && continue
+    [ "$group" = "${group%\?}" ] && essential=true
+    package=$apt
+    [ $manager = dnf ] && package=$dnf
+    case "$missing - " in *" $package "*) ;; *) missing="$missing $package" ;; esac
+    case "$missing_conda - " in *" $conda "*) ;; *) missing_conda="$missing_conda $conda" ;; esac
+done <<END
+$(table)
+END
+[ -n "$missing" ] || exit 0
+
+# shellcheck disable=SC2086 # a list of names
+install_with() {
+    echo "Installing missing packages:$missing" >&2
+    if [ $manager = dnf ]; then
+        "$@" dnf install -y $missing
+    else
+        "$@" apt-get update -qq || true # one unreachable source need not be the one that we use
+        "$@" DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
+    fi
+}
+
+if [ $manager != conda ]; then
+    if [ "$(id -u)" = 0 ]; then
+        install_with env && exit 0
+    elif sudo -n true 2>/dev/null; then
+        install_with sudo -n env && exit 0
+    fi
+fi
+
+{
+    echo "Some packages are missing. To install them:"
+    case $manager in
+    apt) echo "    sudo apt-get install$missing" && echo "or, without root:" ;;
+    dnf) echo "    sudo dnf install$missing" && echo "or, without root:" ;;
+    esac
+    echo "    conda install -c conda-forge -c bioconda$missing_conda"
+    $essential || echo "They are optional: going on without them."
+} >&2
+! $essential
