@@ -12,7 +12,9 @@
 struct skx_index {
     skx_header header; /* a copy, which no later change to the file can reach */
     const uint8_t *file;
+    void *mapping; /* the same, for munmap */
     char *path;
+    skx_isa isa;
 
     skx_text text;
     skx_array genomes; /* first record and offset of the name, for each */
