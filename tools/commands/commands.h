@@ -1,0 +1,11 @@
+/* The commands, one for each file of this folder. tools/main.c puts them in groups. */
+#ifndef SKX_TOOLS_COMMANDS_H
+#define SKX_TOOLS_COMMANDS_H
+
+#include "tools/cli/command.h"
+#include "tools/cli/common.h"
+
+extern const command_spec dump_command;
+extern const command_spec info_command;
+
+#endif

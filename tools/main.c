@@ -1,0 +1,106 @@
+/* The skewdex program: finds the command, parses its options, runs it, and reports how it ended. */
+#include "tools/cli/help.h"
+#include "tools/cli/message.h"
+#include "tools/cli/progress.h"
+#include "tools/cli/signals.h"
+#include "tools/cli/suggest.h"
+#include "tools/commands/commands.h"
+
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { EXIT_WRONG_CALL = 2 };
+
+static const command_group groups[] = {
+    {"Build and check an index", (const command_spec *const[]){&info_command, NULL}},
+    {"Read it out", (const command_spec *const[]){&dump_command, NULL}},
+    {0}};
+
+static skx_status look_up(const char *name, const command_spec **found, skx_error *error)
+{
+    suggestion nearest = suggestion_for(name, strlen(name));
+    for (const command_group *group = groups; group->title; group++) {
+        for (const command_spec *const *member = group->commands; *member; member++) {
+            *found = *member;
+            if (strcmp((*member)->name, name) == 0)
+                return SKX_OK;
+            suggestion_offer(&nearest, (*member)->name);
+        }
+    }
+    suggestion_offer(&nearest, "--help");
+    suggestion_offer(&nearest, "--version");
+    if (nearest.best)
+        return skx_fail(error, SKX_ERROR_ARGUMENT, "unknown command '%s'; did you mean %s?", name,
+                        nearest.best);
+    return skx_fail(error, SKX_ERROR_ARGUMENT,
+                    "unknown command '%s'; 'skewdex --help' lists the commands", name);
+}
+
+static skx_status run_command(const command_spec *command, operand_list line, skx_error *error)
+{
+    bool wants_help = false;
+    skx_status status = options_parse(command->options, &line, &wants_help, error);
+    if (status != SKX_OK)
+        return status;
+    if (wants_help)
+        return help_command(command, error);
+    if (common.progress == PROGRESS_JSON)
+        message_use_json();
+    if (line.count < command->least_operands)
+        return skx_fail(error, SKX_ERROR_ARGUMENT, "too few operands; usage: skewdex %s %s",
+                        command->name, command->operands);
+    if (line.count > command->most_operands)
+        return skx_fail(error, SKX_ERROR_ARGUMENT, "unexpected operand '%s'; usage: skewdex %s %s",
+                        line.words[command->most_operands], command->name, command->operands);
+    return command->run(line, error);
+}
+
+static skx_status dispatch(operand_list line, skx_error *error)
+{
+    if (line.count == 0)
+        return skx_fail(error, SKX_ERROR_ARGUMENT,
+                        "no command given; 'skewdex --help' lists the commands");
+    const char *first = line.words[0];
+    bool wants_help = !strcmp(first, "--help") || !strcmp(first, "-h") || !strcmp(first, "help");
+    if (!strcmp(first, "--version") || !strcmp(first, "-V") || !strcmp(first, "version"))
+        return help_version(error);
+    if (wants_help && line.count == 1)
+        return help_overview(groups, error);
+
+    const command_spec *command = NULL;
+    skx_status status = look_up(wants_help ? line.words[1] : first, &command, error);
+    if (status != SKX_OK)
+        return status;
+    if (wants_help)
+        return help_command(command, error);
+    return run_command(command, (operand_list){line.words + 1, line.count - 1}, error);
+}
+
+/* Otherwise a file could take the number of a closed standard stream, and receive its messages.
+ * Opened the wrong way round, the stand-ins fail as the closed streams would. */
+static void occupy_standard_streams(void)
+{
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+        if (fcntl(stream, F_GETFD) < 0)
+            (void)open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+}
+
+int main(int argc, char **argv)
+{
+    occupy_standard_streams();
+    signals_init();
+    skx_error error;
+    operand_list line = {(void *)(argv + 1), argc > 0 ? (size_t)argc - 1 : 0};
+    skx_status status = dispatch(line, &error);
+    if (status == SKX_OK)
+        return EXIT_SUCCESS;
+    int stop = signals_stop();
+    if (stop != SIGPIPE)
+        message(MESSAGE_ERROR, "%s", error.message);
+    if (stop)
+        signals_die(stop);
+    return status == SKX_ERROR_ARGUMENT ? EXIT_WRONG_CALL : EXIT_FAILURE;
+}

@@ -1,0 +1,75 @@
+#include "tools/run/job.h"
+
+#include "io/bits.h"
+#include "io/limits.h"
+#include "tools/cli/common.h"
+#include "tools/cli/message.h"
+#include "tools/cli/signals.h"
+#include "tools/cli/units.h"
+
+#include <sys/stat.h>
+
+#define PROGRAM_MEMORY SKX_MIB(4) /* code, stacks and the output's buffer */
+#define LEAST_MEMORY SKX_MIB(8)
+
+/* Results that go to a terminal, or through a pipe perhaps to one, must not be drawn over. */
+static progress_style progress_for(const output_file *output)
+{
+    struct stat file;
+    bool to_file = fstat(output->descriptor, &file) == 0 && S_ISREG(file.st_mode);
+    return common.progress == PROGRESS_AUTO && !to_file ? PROGRESS_NONE
+                                                        : (progress_style)common.progress;
+}
+
+static skx_status open_index(index_job *job, skx_access access, skx_error *error)
+{
+    skx_open_options options = {
+        .size = sizeof options, .access = access, .preload = common.preload};
+    signals_guard_mapping(job->path);
+    skx_status status = skx_open(job->path, &options, &job->index, error);
+    if (status != SKX_OK)
+        return status;
+    skx_get_info(job->index, &job->info);
+    if (common.strands == SKX_STRAND_REVERSE && job->info.alphabet != SKX_ALPHABET_DNA)
+        return skx_fail(error, SKX_ERROR_INPUT, "%s: only DNA has a reverse strand; this is %s",
+                        job->path, option_choice_word(alphabet_choices, (int)job->info.alphabet));
+    return SKX_OK;
+}
+
+skx_status job_open(index_job *job, const char *path, skx_access access, const char *input,
+                    skx_error *error)
+{
+    /* Unasked, a query leaves half of the job's memory to the index's pages. */
+    uint64_t budget = common.memory ? common.memory : skx_max(skx_job_memory() / 2, LEAST_MEMORY);
+    *job = (index_job){.path = path,
+                       .info.size = sizeof job->info,
+                       .threads = common.threads ? (unsigned)common.threads : skx_job_threads(),
+                       .memory = skx_excess(budget, PROGRAM_MEMORY)};
+    if (budget < LEAST_MEMORY)
+        return skx_fail(error, SKX_ERROR_MEMORY,
+                        "a budget of %s is too small; raise --memory to %s or more",
+                        readable_size(budget).text, readable_size(LEAST_MEMORY).text);
+    skx_status status = open_index(job, access, error);
+    if (status == SKX_OK)
+        status = output_open(&job->output, common.output, error);
+    if (status == SKX_OK)
+        status = output_spare(&job->output, path, error);
+    if (status == SKX_OK)
+        status = output_spare(&job->output, input, error);
+    job->meter = progress_start(progress_for(&job->output));
+    return status;
+}
+
+skx_status job_close(index_job *job, skx_status status, skx_error *error)
+{
+    message_clear();
+    status = output_close(&job->output, status, error);
+    skx_close(job->index);
+    return status == SKX_ERROR_ARGUMENT ? SKX_ERROR_INPUT : status;
+}
+
+skx_read_options job_read_options(const index_job *job, skx_ledger *ledger)
+{
+    return (skx_read_options){
+        .ledger = ledger, .alphabet = job->info.alphabet, .threads = 1, .warn = message_warn};
+}
