@@ -26,6 +26,9 @@ test    module:pytest           python3-pytest      python3-pytest      pytest
 test    module:numpy            python3-numpy       python3-numpy       numpy
 test    module:xxhash           python3-xxhash      python3-xxhash      python-xxhash
 test    command:samtools        samtools            samtools            samtools
+test?   command:seqkit          seqkit              -                   seqkit
+test?   command:mummer          mummer              -                   mummer
+test?   command:bedtools        bedtools            BEDTools            bedtools
 test    command:bgzip           tabix               htslib-tools        htslib
 test    command:zstd            zstd                zstd                zstd
 test    command:xz              xz-utils            xz                  xz

@@ -1,10 +1,11 @@
 /* The skewdex program: finds the command, parses its options, runs it, and reports how it ended. */
-#include "tools/cli/help.h"
 #include "tools/cli/message.h"
 #include "tools/cli/progress.h"
 #include "tools/cli/signals.h"
 #include "tools/cli/suggest.h"
 #include "tools/commands/commands.h"
+#include "tools/help/help.h"
+#include "tools/output/output.h"
 
 #include <fcntl.h>
 #include <signal.h>
@@ -39,6 +40,50 @@ static skx_status look_up(const char *name, const command_spec **found, skx_erro
                     "unknown command '%s'; 'skewdex --help' lists the commands", name);
 }
 
+typedef enum {
+    TOPIC_OVERVIEW,
+    TOPIC_COMMAND,
+    TOPIC_VERSION,
+    TOPIC_MAN_PAGE,
+    TOPIC_COMPLETION
+} help_topic;
+
+static const option_choice topics[] = {{"--help", TOPIC_OVERVIEW},
+                                       {"-h", TOPIC_OVERVIEW},
+                                       {"help", TOPIC_OVERVIEW},
+                                       {"--version", TOPIC_VERSION},
+                                       {"-V", TOPIC_VERSION},
+                                       {"version", TOPIC_VERSION},
+                                       {"--man-page", TOPIC_MAN_PAGE},
+                                       {"--bash-completion", TOPIC_COMPLETION},
+                                       {0}};
+
+static skx_status print_help(help_topic topic, const command_spec *command, skx_error *error)
+{
+    output_file output;
+    skx_status status = output_open(&output, NULL, error);
+    if (status != SKX_OK)
+        return status;
+    switch (topic) {
+    case TOPIC_OVERVIEW:
+        help_overview(&output.writer, groups);
+        break;
+    case TOPIC_COMMAND:
+        help_command(&output.writer, command);
+        break;
+    case TOPIC_VERSION:
+        help_version(&output.writer);
+        break;
+    case TOPIC_MAN_PAGE:
+        help_man_page(&output.writer, groups);
+        break;
+    case TOPIC_COMPLETION:
+        help_bash_completion(&output.writer, groups);
+        break;
+    }
+    return output_close(&output, status, error);
+}
+
 static skx_status run_command(const command_spec *command, operand_list line, skx_error *error)
 {
     bool wants_help = false;
@@ -46,7 +91,7 @@ static skx_status run_command(const command_spec *command, operand_list line, sk
     if (status != SKX_OK)
         return status;
     if (wants_help)
-        return help_command(command, error);
+        return print_help(TOPIC_COMMAND, command, error);
     if (common.progress == PROGRESS_JSON)
         message_use_json();
     if (line.count < command->least_operands)
@@ -63,19 +108,18 @@ static skx_status dispatch(operand_list line, skx_error *error)
     if (line.count == 0)
         return skx_fail(error, SKX_ERROR_ARGUMENT,
                         "no command given; 'skewdex --help' lists the commands");
-    const char *first = line.words[0];
-    bool wants_help = !strcmp(first, "--help") || !strcmp(first, "-h") || !strcmp(first, "help");
-    if (!strcmp(first, "--version") || !strcmp(first, "-V") || !strcmp(first, "version"))
-        return help_version(error);
-    if (wants_help && line.count == 1)
-        return help_overview(groups, error);
+    const option_choice *topic = topics;
+    while (topic->word && strcmp(topic->word, line.words[0]) != 0)
+        topic++;
+    if (topic->word && (topic->value != TOPIC_OVERVIEW || line.count == 1))
+        return print_help((help_topic)topic->value, NULL, error);
 
     const command_spec *command = NULL;
-    skx_status status = look_up(wants_help ? line.words[1] : first, &command, error);
+    skx_status status = look_up(line.words[topic->word ? 1 : 0], &command, error);
     if (status != SKX_OK)
         return status;
-    if (wants_help)
-        return help_command(command, error);
+    if (topic->word)
+        return print_help(TOPIC_COMMAND, command, error);
     return run_command(command, (operand_list){line.words + 1, line.count - 1}, error);
 }
 

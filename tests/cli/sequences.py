@@ -93,7 +93,8 @@ class Collection:
         patterns = []
         for _ in range(count):
             letters, length = rng.choice(sources), rng.choice([shortest, 12, 31, 32, 33, 100])
-            at = rng.choice([0, len(letters) - length, *rng.choices(range(len(letters) - 100), k=8)])
+            last = len(letters) - length
+            at = rng.choice([0, last, *rng.choices(range(last), k=8)])
             piece = mutated(rng, letters[at:at + length], 150)
             patterns.append(reverse_complement(piece) if rng.randrange(2) else piece)
         return patterns

@@ -22,12 +22,23 @@ const char *option_choice_word(const option_choice *choices, int value)
     return choices->word ? choices->word : "unknown";
 }
 
-void option_choices_join(const option_choice *choices, char *joined, size_t capacity)
+static option_text join_choices(const option_choice *choices)
 {
-    size_t length = 0;
-    for (; choices->word && length < capacity; choices++)
-        length += (size_t)snprintf(joined + length, capacity - length, "%s%s", length ? "|" : "",
-                                   choices->word);
+    option_text joined = {""};
+    for (size_t length = 0; choices->word && length < sizeof joined.text; choices++)
+        length += (size_t)snprintf(joined.text + length, sizeof joined.text - length, "%s%s",
+                                   length ? "|" : "", choices->word);
+    return joined;
+}
+
+option_text option_spelling(const option *row)
+{
+    option_text spelling, choices = row->choices ? join_choices(row->choices) : (option_text){""};
+    const char letter[] = {'-', row->letter, ',', ' ', '\0'};
+    const char *value = row->argument ? row->argument : choices.text;
+    (void)snprintf(spelling.text, sizeof spelling.text, "%s--%s%s%.80s", row->letter ? letter : "",
+                   row->name, *value ? " " : "", value);
+    return spelling;
 }
 
 static skx_status store_choice(const option *row, const char *value, skx_error *error)
@@ -38,10 +49,8 @@ static skx_status store_choice(const option *row, const char *value, skx_error *
             return SKX_OK;
         }
     }
-    char choices[128];
-    option_choices_join(row->choices, choices, sizeof choices);
-    return skx_fail(error, SKX_ERROR_ARGUMENT, "--%s takes %s, not '%s'", row->name, choices,
-                    value);
+    return skx_fail(error, SKX_ERROR_ARGUMENT, "--%s takes %s, not '%s'", row->name,
+                    join_choices(row->choices).text, value);
 }
 
 static skx_status store_number(const option *row, const char *value, skx_error *error)

@@ -42,8 +42,12 @@ SKX_CHECK skx_status options_parse(const option *table, operand_list *line, bool
 
 const char *option_choice_word(const option_choice *choices, int value);
 
-/* Writes "one|two|three". */
-void option_choices_join(const option_choice *choices, char *joined, size_t capacity);
+typedef struct {
+    char text[128];
+} option_text;
+
+/* As in "-o, --output FILE" or "--by genome|record". */
+option_text option_spelling(const option *row);
 
 /* A comma-separated value, taken apart. */
 typedef struct {

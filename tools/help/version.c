@@ -1,8 +1,7 @@
-#include "tools/cli/help.h"
+#include "tools/help/help.h"
 
 #include "index/format.h"
 #include "io/cpu.h"
-#include "tools/output/output.h"
 
 #include <bzlib.h>
 #include <lzma.h>
@@ -42,16 +41,10 @@ static void put_libraries(writer *out)
     put_string(out, ", libmd\n");
 }
 
-skx_status help_version(skx_error *error)
+void help_version(writer *out)
 {
-    output_file output;
-    skx_status status = output_open(&output, NULL, error);
-    if (status == SKX_OK) {
-        writer *out = &output.writer;
-        put_format(out, "skewdex %s\nindex format: %d\n", SKX_VERSION, SKX_FORMAT_VERSION);
-        put_libraries(out);
-        put_format(out, "I/O back end: %s\ninstruction set: %s\n", io_back_end(),
-                   skx_isa_name(skx_cpu_isa()));
-    }
-    return output_close(&output, status, error);
+    put_format(out, "skewdex %s\nindex format: %d\n", SKX_VERSION, SKX_FORMAT_VERSION);
+    put_libraries(out);
+    put_format(out, "I/O back end: %s\ninstruction set: %s\n", io_back_end(),
+               skx_isa_name(skx_cpu_isa()));
 }
