@@ -4,8 +4,8 @@
 #include "index/query/options.h"
 #include "index/query/records.h"
 #include "index/query/scan.h"
-#include "index/query/sort.h"
 #include "io/error.h"
+#include "io/radix.h"
 
 #include <stdlib.h>
 
@@ -48,7 +48,11 @@ static void emit(hit_stream *locator, uint64_t key)
         flush(locator);
 }
 
-/* `keys` has room for twice the hits. */
+static uint64_t words_to_sort(uint64_t count)
+{
+    return count + skx_min(count, SKX_RADIX_SCRATCH);
+}
+
 static void emit_sorted(hit_stream *locator, uint64_t *keys)
 {
     const skx_index *index = locator->index;
@@ -57,7 +61,7 @@ static void emit_sorted(hit_stream *locator, uint64_t *keys)
         for (uint64_t i = 0; i < locator->strands[strand].count; i++)
             keys[count++] =
                 2 * skx_index_position(index, locator->strands[strand].first + i) + strand;
-    keys = skx_sort_keys(keys, keys + count, count, skx_bit_width(2 * index->header.length - 1));
+    skx_radix_sort(keys, count, 0, (skx_radix_scratch){keys + count, words_to_sort(count) - count});
     for (size_t i = 0; i < count && !locator->cancelled; i++)
         emit(locator, keys[i]);
 }
@@ -110,8 +114,8 @@ static skx_status emit_all(hit_stream *locator, uint64_t memory, skx_error *erro
     }
     uint64_t bitmap_words =
         skx_min(memory / 8, skx_divide_up(2 * locator->index->header.length, 64));
-    bool sorts = 2 * count <= bitmap_words;
-    uint64_t *buffer = calloc(sorts ? 2 * count : bitmap_words, sizeof *buffer);
+    bool sorts = words_to_sort(count) <= bitmap_words;
+    uint64_t *buffer = calloc(sorts ? words_to_sort(count) : bitmap_words, sizeof *buffer);
     if (!buffer)
         return skx_fail(error, SKX_ERROR_MEMORY, "no memory to sort the hits");
     if (sorts)

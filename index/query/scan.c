@@ -4,8 +4,6 @@
 
 #include <inttypes.h>
 
-enum { RESIDENT_RANKS = 1 << 20 };
-
 void skx_load_positions(const skx_index *index, uint64_t first, size_t count, uint64_t *positions)
 {
     const skx_array array = index->suffix_array;
@@ -56,7 +54,7 @@ void skx_scan_start(skx_scan *scan, const skx_index *index, skx_scan_arrays arra
 bool skx_scan_next(skx_scan *scan)
 {
     scan->first += scan->count;
-    if (scan->first - scan->resident_from >= RESIDENT_RANKS) {
+    if (scan->first - scan->resident_from >= SKX_RESIDENT_RANKS) {
         skx_forget_ranks(scan->index, scan->arrays, scan->resident_from, scan->first);
         scan->resident_from = scan->first;
     }

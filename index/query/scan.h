@@ -12,7 +12,10 @@ SKX_CHECK skx_status skx_check_ranks(const skx_index *index, uint64_t first, uin
 void skx_load_positions(const skx_index *index, uint64_t first, size_t count, uint64_t *positions);
 void skx_load_lcp(const skx_index *index, uint64_t first, size_t count, uint64_t *values);
 
-enum { SKX_SCAN_BLOCK = 1024 };
+enum {
+    SKX_SCAN_BLOCK = 1024,
+    SKX_RESIDENT_RANKS = 1 << 18 /* a scan drops its pages after so many */
+};
 
 typedef enum { SKX_SCAN_POSITIONS = 1, SKX_SCAN_LCP = 2, SKX_SCAN_BOTH = 3 } skx_scan_arrays;
 

@@ -7,7 +7,7 @@
 #include "index/query/minima.h"
 
 typedef struct {
-    const skx_pattern *pattern;
+    skx_pattern pattern;              /* `known` and `twin` follow the longest match so far */
     uint64_t low, high;               /* the ranks that may still begin with the pattern */
     uint64_t low_shared, high_shared; /* symbols shared with ranks low - 1 and high, if compared */
     uint64_t position;                /* of the suffix in the middle */
@@ -24,7 +24,8 @@ static uint64_t middle_of(const search_state *search)
     return (search->low + search->high) / 2;
 }
 
-/* The first `shared` symbols are known to agree. */
+/* The first `shared` symbols are known to agree. Where the pattern has matched far beyond them
+ * elsewhere, an extension from that place stands in for comparing the same symbols again. */
 SKX_INLINE comparison compare(const skx_index *index, const skx_pattern *pattern, uint64_t position,
                               uint64_t shared)
 {
@@ -49,7 +50,7 @@ SKX_INLINE void choose_keys(const skx_index *index, const skx_pattern *pattern,
     uint64_t free_bits = skx_excess(key_bits, pattern->length * symbol_bits);
     uint64_t key = skx_bits_at(pattern->words, pattern->start * symbol_bits) >> (64 - key_bits);
     key = key >> free_bits << free_bits;
-    search->pattern = pattern;
+    search->pattern = *pattern;
     search->low = key;
     search->high = key + ((uint64_t)1 << free_bits);
     search->low_shared = search->high_shared = 0;
@@ -78,12 +79,16 @@ SKX_INLINE void read_position(const skx_index *index, search_state *search)
 SKX_INLINE bool halve(const skx_index *index, search_state *search)
 {
     uint64_t middle = middle_of(search);
-    comparison result = compare(index, search->pattern, search->position,
+    comparison result = compare(index, &search->pattern, search->position,
                                 skx_min(search->low_shared, search->high_shared));
-    if (result.shared == search->pattern->length) {
+    if (result.shared == search->pattern.length) {
         __builtin_prefetch(index->lcp_bytes + middle);
         search->found = true;
         return false;
+    }
+    if (result.shared > skx_max(search->pattern.known, SKX_INVERSE_PERIOD)) {
+        search->pattern.known = result.shared;
+        search->pattern.twin = search->position;
     }
     /* No processor can predict this choice, so it is made with masks. */
     uint64_t less = -(uint64_t)result.suffix_is_less;
@@ -122,7 +127,7 @@ static skx_interval interval_of(const skx_index *index, const search_state *sear
 {
     if (!search->found)
         return (skx_interval){0};
-    return skx_lcp_interval(index, middle_of(search), search->pattern->length, search->low,
+    return skx_lcp_interval(index, middle_of(search), search->pattern.length, search->low,
                             search->high);
 }
 
@@ -140,7 +145,7 @@ void skx_find_intervals(const skx_index *index, const skx_pattern *patterns, siz
 
 static uint64_t shared_with_rank(const skx_index *index, const search_state *search, uint64_t rank)
 {
-    return compare(index, search->pattern, skx_index_position(index, rank), 0).shared;
+    return compare(index, &search->pattern, skx_index_position(index, rank), 0).shared;
 }
 
 /* The longest prefix is shared with a neighbour of the place where the pattern would stand. One
@@ -148,7 +153,7 @@ static uint64_t shared_with_rank(const skx_index *index, const search_state *sea
 static skx_prefix prefix_of(const skx_index *index, const search_state *search)
 {
     if (search->found)
-        return (skx_prefix){search->pattern->length, middle_of(search)};
+        return (skx_prefix){search->pattern.length, middle_of(search)};
     uint64_t below = search->low_shared, above = search->high_shared;
     if (skx_max(below, above) * index->text.symbol_bits < index->header.prefix_bits) {
         if (below == 0 && search->low > 0)
