@@ -12,7 +12,7 @@ typedef struct {
 
 typedef struct {
     size_t count; /* 0 at the end of the file */
-    skx_field fields[SKX_MAX_FIELDS];
+    skx_field fields[SKX_MAX_COLUMNS];
 } skx_row;
 
 typedef struct skx_lines skx_lines;

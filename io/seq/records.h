@@ -5,7 +5,7 @@
 #ifndef SKX_IO_SEQ_RECORDS_H
 #define SKX_IO_SEQ_RECORDS_H
 
-#include "io/seq/options.h"
+#include "io/seq/scanner.h"
 
 typedef struct skx_records skx_records;
 
@@ -13,8 +13,13 @@ typedef struct skx_records skx_records;
 SKX_CHECK skx_status skx_records_open(skx_records **records, const char *path,
                                       const skx_read_options *options, skx_error *error);
 
+/* Reads from a scanner, and closes it in the end, or at once on failure. */
+SKX_CHECK skx_status skx_records_adopt(skx_records **records, skx_scanner *scanner,
+                                       skx_error *error);
+
 /* Moves to the next record; the one before must have been read to its end. `*name` is never empty,
- * and lasts until the next call. It is NULL after the last record. */
+ * and lasts until the next call. It is NULL after the last record. A file without
+ * any is an error. */
 SKX_CHECK skx_status skx_records_next(skx_records *records, const char **name, skx_error *error);
 
 /* Gives the record's next letters as they are written, each checked against the alphabet. `*count`

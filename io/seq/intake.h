@@ -1,0 +1,44 @@
+/* Takes the bytes of a file or a pipe as they are, once and in order. */
+#ifndef SKX_IO_SEQ_INTAKE_H
+#define SKX_IO_SEQ_INTAKE_H
+
+#include "io/ledger.h"
+
+enum {
+    SKX_INTAKE_BYTES = 256 << 10,
+    SKX_PATIENCE_MS = 100 /* a wait for input is interrupted this often, to see if it should end */
+};
+
+typedef struct {
+    const char *label;
+    int descriptor;
+    bool is_open, is_pipe, ended;
+    uint64_t taken;  /* from the file so far */
+    uint8_t *buffer; /* `left` bytes at `at` are yet to be used */
+    const uint8_t *at;
+    size_t left;
+
+    /* Called while a pipe is silent. A failure ends the wait. */
+    skx_status (*idle)(void *context, skx_error *error);
+    void *context;
+} skx_intake;
+
+/* The intake must be zero but for `idle` and `context`. Close it even after a failure. */
+SKX_CHECK skx_status skx_intake_open(skx_intake *intake, const char *path, skx_ledger *ledger,
+                                     skx_error *error);
+void skx_intake_close(skx_intake *intake);
+
+/* Makes `left` at least `count`, unless the file ends first. `count` must fit the buffer. */
+SKX_CHECK skx_status skx_intake_want(skx_intake *intake, size_t count, skx_error *error);
+
+static inline void skx_intake_skip(skx_intake *intake, size_t count)
+{
+    intake->at += count;
+    intake->left -= count;
+}
+
+/* Fills `bytes`, past the buffer. `*count` is below `capacity` only at the file's end. */
+SKX_CHECK skx_status skx_intake_read(skx_intake *intake, uint8_t *bytes, size_t capacity,
+                                     size_t *count, skx_error *error);
+
+#endif
