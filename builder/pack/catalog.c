@@ -1,0 +1,101 @@
+#include "builder/pack/catalog.h"
+
+enum { ROW_BYTES = sizeof(uint64_t) };
+
+skx_status skx_catalog_open(skx_catalog *catalog, skx_crew *crew)
+{
+    const uint64_t position = SKX_MAX_LENGTH;
+    const uint64_t word = UINT64_MAX;
+    skx_status status = skx_table_open(&catalog->starts, crew, skx_layout_for(1, &position, 0));
+    if (status == SKX_OK)
+        status = skx_table_open(&catalog->name_offsets, crew, skx_layout_for(1, &word, 0));
+    if (status == SKX_OK)
+        status = skx_table_open(&catalog->hashes, crew, skx_layout_for(1, &word, SKX_NO_DELTA));
+    if (status == SKX_OK)
+        status = skx_table_open(&catalog->names, crew, skx_layout_for(1, &word, SKX_NO_DELTA));
+    return status;
+}
+
+void skx_catalog_close(skx_catalog *catalog)
+{
+    skx_tape_close(&catalog->starts.tape);
+    skx_tape_close(&catalog->name_offsets.tape);
+    skx_tape_close(&catalog->hashes.tape);
+    skx_tape_close(&catalog->names.tape);
+}
+
+static void add_name(skx_catalog *self, const char *name, size_t length)
+{
+    uint64_t row = self->unfinished_row;
+    uint64_t total = self->name_bytes;
+    for (size_t i = 0; i < length; i++) {
+        row |= (uint64_t)(uint8_t)name[i] << total % ROW_BYTES * 8;
+        if (++total % ROW_BYTES == 0) {
+            skx_table_add(&self->names, row, 0, 0);
+            row = 0;
+        }
+    }
+    self->unfinished_row = row;
+    self->name_bytes = total;
+}
+
+skx_status skx_catalog_add(skx_catalog *catalog, const char *name, uint64_t start)
+{
+    size_t length = strlen(name);
+    skx_table_add(&catalog->starts, start, 0, 0);
+    skx_table_add(&catalog->name_offsets, catalog->name_bytes, 0, 0);
+    skx_table_add(&catalog->hashes, skx_hash(name, length), 0, 0);
+    add_name(catalog, name, length);
+    catalog->count++;
+    const skx_table *tables[] = {&catalog->starts, &catalog->name_offsets, &catalog->hashes,
+                                 &catalog->names};
+    for (size_t i = 0; i < SKX_COUNT_OF(tables); i++)
+        if (tables[i]->status != SKX_OK)
+            return tables[i]->status;
+    return SKX_OK;
+}
+
+skx_status skx_catalog_finish(skx_catalog *catalog, skx_header *header)
+{
+    header->records = catalog->count;
+    header->name_bytes = catalog->name_bytes;
+    skx_table_add(&catalog->starts, header->length, 0, 0);
+    skx_table_add(&catalog->name_offsets, catalog->name_bytes, 0, 0);
+    skx_table_add(&catalog->names, catalog->unfinished_row, 0, 0);
+    skx_table *tables[] = {&catalog->starts, &catalog->name_offsets, &catalog->hashes,
+                           &catalog->names};
+    skx_status status = SKX_OK;
+    for (size_t i = 0; i < SKX_COUNT_OF(tables) && status == SKX_OK; i++)
+        status = skx_table_seal(tables[i]);
+    return status;
+}
+
+static skx_status read_rows(const skx_table *table, uint64_t from, size_t count, uint64_t *rows)
+{
+    skx_fetcher reader;
+    skx_status status =
+        skx_tape_seek(&table->tape, table->tape.store.crew->workers, from, from + count, &reader);
+    if (status == SKX_OK)
+        status = skx_tape_read(&reader, rows, count);
+    skx_fetcher_close(&reader);
+    return status;
+}
+
+skx_status skx_catalog_name(const skx_catalog *catalog, uint64_t record, char *name,
+                            size_t capacity)
+{
+    uint64_t offsets[2];
+    uint64_t rows[SKX_BATCH];
+    skx_status status = read_rows(&catalog->name_offsets, record, 2, offsets);
+    if (status != SKX_OK)
+        return status;
+    size_t skipped = offsets[0] % ROW_BYTES;
+    size_t length = skx_min(offsets[1] - offsets[0], skx_min(capacity - 1, sizeof rows - skipped));
+    status = read_rows(&catalog->names, offsets[0] / ROW_BYTES,
+                       skx_divide_up(skipped + length, ROW_BYTES), rows);
+    if (status == SKX_OK) {
+        memcpy(name, (const char *)rows + skipped, length);
+        name[length] = '\0';
+    }
+    return status;
+}

@@ -1,0 +1,41 @@
+/* A table whose size is unknown until all input is read. It takes a row at a time, on a tape. */
+#ifndef SKX_BUILDER_PACK_TABLE_H
+#define SKX_BUILDER_PACK_TABLE_H
+
+#include "io/tape.h"
+
+enum { SKX_TABLE_FIELDS = 3 };
+
+typedef struct {
+    skx_tape tape;
+    skx_status status; /* a failure sticks; its message is in the crew's error */
+    size_t filled;     /* values of `batch` */
+    uint64_t batch[SKX_BATCH * SKX_TABLE_FIELDS];
+} skx_table;
+
+/* Close the table's tape even after a failure. */
+SKX_CHECK skx_status skx_table_open(skx_table *table, skx_crew *crew, skx_layout layout);
+SKX_CHECK skx_status skx_table_seal(skx_table *table);
+
+void skx_table_flush(skx_table *table);
+
+/* Values beyond the table's fields are ignored. */
+static inline void skx_table_add(skx_table *table, uint64_t first, uint64_t second, uint64_t third)
+{
+    uint64_t *row = table->batch + table->filled;
+    row[0] = first;
+    row[1] = second;
+    row[2] = third;
+    table->filled += table->tape.layout.fields;
+    if (table->filled + SKX_TABLE_FIELDS > SKX_COUNT_OF(table->batch))
+        skx_table_flush(table);
+}
+
+/* Takes a batch of rows, which it may change. */
+typedef skx_status skx_row_visitor(void *context, uint64_t *rows, size_t count);
+
+/* Passes rows `from` to `to` of a sealed table to `visit`, at most SKX_BATCH at a time. */
+SKX_CHECK skx_status skx_table_scan(const skx_table *table, skx_worker *worker, uint64_t from,
+                                    uint64_t to, skx_row_visitor *visit, void *context);
+
+#endif
