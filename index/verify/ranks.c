@@ -1,0 +1,66 @@
+#include "index/verify/ranks.h"
+
+enum { PIECE = 4096 };
+
+_Static_assert(SKX_TASK_ITEMS + SKX_EXCEPTION_BLOCK <= SKX_SCAN_BYTES &&
+                   5 * PIECE <= SKX_SCAN_BYTES,
+               "each is taken at once");
+
+SKX_INLINE void widen(const uint8_t *bytes, unsigned width, uint64_t count, uint64_t *values)
+{
+    for (uint64_t i = 0; i < count; i++) {
+        uint32_t low;
+        memcpy(&low, bytes + i * width, sizeof low);
+        values[i] = width == 4 ? low : low | (uint64_t)bytes[i * width + 4] << 32;
+    }
+}
+
+void skx_task_read_positions(skx_task *task, uint64_t first, uint64_t count, uint64_t *positions)
+{
+    unsigned width = task->header->entry_width;
+    skx_scan entries = skx_scan_on(task, SKX_SECTION_SUFFIX_ARRAY, width, first, count);
+    for (uint64_t done = 0; done < count; done += PIECE) {
+        uint64_t piece = skx_min(count - done, PIECE);
+        const uint8_t *bytes = skx_scan_take(&entries, piece * width);
+        if (width == 4)
+            widen(bytes, 4, piece, positions + done);
+        else
+            widen(bytes, 5, piece, positions + done);
+    }
+    task->scans--;
+}
+
+/* Finds the escapes eight bytes at a time, which is fast both where they are rare and where they
+ * are the rule. */
+static void put_exceptions(const uint8_t *bytes, uint64_t count, skx_scan *exceptions,
+                           uint64_t *lcps)
+{
+    const uint64_t ones = UINT64_MAX / 0xff;
+    for (uint64_t i = 0; i < count; i += 8) {
+        uint64_t word = skx_load64(bytes + i) & skx_low_mask(8 * (unsigned)skx_min(count - i, 8));
+        uint64_t escapes = ((word & 0x7f * ones) + ones) & word & 0x80 * ones;
+        for (; escapes; escapes &= escapes - 1)
+            lcps[i + (unsigned)__builtin_ctzll(escapes) / 8] = skx_scan_next(exceptions);
+    }
+}
+
+void skx_task_read_lcps(skx_task *task, uint64_t first, uint64_t count, uint64_t *lcps)
+{
+    const skx_header *header = task->header;
+    unsigned open = task->scans;
+    uint64_t lead = first % SKX_EXCEPTION_BLOCK;
+    skx_scan section = skx_scan_on(task, SKX_SECTION_LCP_BYTES, 1, first - lead, lead + count);
+    const uint8_t *bytes = skx_scan_take(&section, lead + count) + lead;
+    for (uint64_t i = 0; i < count; i++)
+        lcps[i] = bytes[i];
+    uint64_t escapes = skx_count_escapes(bytes, count);
+    if (escapes > 0) {
+        skx_scan directory = skx_scan_on(task, SKX_SECTION_EXCEPTION_DIRECTORY, header->entry_width,
+                                         first / SKX_EXCEPTION_BLOCK, 1);
+        uint64_t before = skx_scan_next(&directory) + skx_count_escapes(bytes - lead, lead);
+        skx_scan exceptions =
+            skx_scan_on(task, SKX_SECTION_EXCEPTIONS, header->lcp_width, before, escapes);
+        put_exceptions(bytes, count, &exceptions, lcps);
+    }
+    task->scans = open;
+}

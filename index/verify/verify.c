@@ -1,0 +1,105 @@
+/* skx_verify: divides the budget, and runs the checks in turn. */
+#include "index/index.h"
+#include "index/query/options.h"
+#include "index/verify/checks.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+enum {
+    PROGRAM_BYTES = 6 << 20,   /* code, libraries and the main thread's stack */
+    STACK_BYTES = 64 << 10,    /* what each other thread touches of its own */
+    ROUNDING_BYTES = 64 << 10, /* the ledger's, and a segment's margins */
+    THREAD_BYTES = SKX_SWEEPER_BYTES + STACK_BYTES,
+    LEAST_BUDGET = 16 << 20
+};
+
+static skx_status check_against_text(skx_verifier *verifier, const uint64_t counts[SKX_MAX_CODES],
+                                     skx_error *error)
+{
+    skx_segment segment;
+    skx_status status = skx_segment_init(&segment, verifier, error);
+    if (status == SKX_OK)
+        status = skx_check_order(verifier, counts, &segment, error);
+    if (status == SKX_OK)
+        status = skx_check_prefixes(verifier, &segment, error);
+    skx_segment_free(&segment);
+    return status;
+}
+
+static skx_status check_contents(skx_verifier *verifier, skx_error *error)
+{
+    uint64_t counts[SKX_MAX_CODES] = {0};
+    skx_status status = skx_check_catalog(verifier, error);
+    if (status == SKX_OK)
+        status = skx_check_runs(verifier, error);
+    if (status == SKX_OK)
+        status = skx_check_text(verifier, counts, error);
+    if (status == SKX_OK)
+        status = skx_check_lcp_tables(verifier, error);
+    if (status == SKX_OK)
+        status = check_against_text(verifier, counts, error);
+    if (status == SKX_OK)
+        status = skx_check_inverse(verifier, error);
+    return status;
+}
+
+static skx_status open_index(skx_verifier *verifier, skx_error *error)
+{
+    skx_index *index = NULL;
+    skx_status status = skx_open(verifier->path, NULL, &index, error);
+    if (status != SKX_OK)
+        return status;
+    verifier->header = index->header;
+    skx_close(index);
+    verifier->file = open(verifier->path, O_RDONLY | O_CLOEXEC);
+    if (verifier->file < 0)
+        return skx_fail_system(error, errno, "cannot open %s", verifier->path);
+    return SKX_OK;
+}
+
+/* The threads' buffers take half of the budget at most. The rest is the room. */
+static skx_status divide_budget(skx_verifier *verifier, const skx_verify_options *options,
+                                skx_error *error)
+{
+    uint64_t budget = skx_memory_or_default(options->memory);
+    if (budget < LEAST_BUDGET)
+        return skx_fail(error, SKX_ERROR_MEMORY,
+                        "the memory budget is too small: checking an index needs %d MiB; raise "
+                        "--memory",
+                        LEAST_BUDGET >> 20);
+    budget -= PROGRAM_BYTES;
+    uint64_t threads = skx_min(skx_threads_or_default(options->threads), budget / 2 / THREAD_BYTES);
+    verifier->threads = (unsigned)threads;
+    verifier->ledger.limit = budget - threads * STACK_BYTES;
+    verifier->buffers =
+        skx_allocate(&verifier->ledger, threads * SKX_SWEEPER_BYTES, "reading the index", error);
+    verifier->room =
+        skx_min(verifier->room, skx_ledger_available(&verifier->ledger) - ROUNDING_BYTES);
+    return verifier->buffers ? SKX_OK : SKX_ERROR_MEMORY;
+}
+
+skx_status skx_verify_in_room(const char *path, const skx_verify_options *options, uint64_t room,
+                              skx_error *error)
+{
+    skx_verify_options given;
+    skx_take_options(&given, sizeof given, options);
+    skx_verifier verifier = {.path = path, .file = -1, .room = room};
+    skx_status status = open_index(&verifier, error);
+    if (status == SKX_OK)
+        status = divide_budget(&verifier, &given, error);
+    if (status == SKX_OK)
+        status = skx_check_checksums(&verifier, error);
+    if (status == SKX_OK && given.full)
+        status = check_contents(&verifier, error);
+    skx_release(verifier.buffers);
+    if (verifier.file >= 0)
+        (void)close(verifier.file); /* nothing was written */
+    return status;
+}
+
+skx_status skx_verify(const char *path, const skx_verify_options *options, skx_error *error)
+{
+    return skx_verify_in_room(path, options, UINT64_MAX, error);
+}
