@@ -16,8 +16,10 @@
 enum { EXIT_WRONG_CALL = 2 };
 
 static const command_group groups[] = {
-    {"Build and check an index", (const command_spec *const[]){&info_command, NULL}},
-    {"Read it out", (const command_spec *const[]){&dump_command, NULL}},
+    {"Build and check an index",
+     (const command_spec *const[]){&info_command, &verify_command, NULL}},
+    {"Search it", (const command_spec *const[]){&lcs_command, NULL}},
+    {"Read it out", (const command_spec *const[]){&dump_command, &export_command, NULL}},
     {0}};
 
 static skx_status look_up(const char *name, const command_spec **found, skx_error *error)

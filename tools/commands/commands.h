@@ -6,6 +6,9 @@
 #include "tools/cli/common.h"
 
 extern const command_spec dump_command;
+extern const command_spec export_command;
 extern const command_spec info_command;
+extern const command_spec lcs_command;
+extern const command_spec verify_command;
 
 #endif
