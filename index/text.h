@@ -52,6 +52,14 @@ static inline void skx_text_prefetch(const skx_text *text, uint64_t position)
     __builtin_prefetch(text->words + position * text->symbol_bits / 64);
 }
 
+/* For a comparison that may go on for a whole vector. */
+static inline void skx_text_prefetch_far(const skx_text *text, uint64_t position)
+{
+    const uint64_t *word = text->words + position * text->symbol_bits / 64;
+    __builtin_prefetch(word);
+    __builtin_prefetch(word + SKX_CACHE_LINE / sizeof *word);
+}
+
 /* The whole symbols in `bits`. Each case divides by a constant, which is far cheaper. */
 static inline uint64_t skx_text_symbols_in(const skx_text *text, uint64_t bits)
 {

@@ -68,6 +68,13 @@ static inline uint64_t skx_low_mask(unsigned bits)
     return bits < 64 ? ((uint64_t)1 << bits) - 1 : UINT64_MAX;
 }
 
+/* Replaces each value by the sum up to and with it. */
+static inline void skx_accumulate(uint64_t *values, uint64_t count)
+{
+    for (uint64_t i = 1; i < count; i++)
+        values[i] += values[i - 1];
+}
+
 static inline uint64_t skx_load64(const void *from)
 {
     uint64_t value;

@@ -19,7 +19,7 @@ typedef struct skx_chain {
 
 static skx_layout list_layout(void)
 {
-    return skx_layout_for(1, (const uint64_t[]){UINT64_MAX}, SKX_NO_DELTA);
+    return skx_layout_of_values(UINT64_MAX);
 }
 
 static unsigned buckets_within(const skx_crew *crew, uint64_t memory, uint64_t block_bytes)

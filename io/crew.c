@@ -8,7 +8,7 @@
 #define LARGEST_EXTENT SKX_KIB(512)
 
 enum {
-    POOL_SHARE = 12,    /* of the budget, for all disk buffers */
+    POOL_SHARE = 10,    /* of the budget, for all disk buffers */
     SCRATCH_SHARE = 16, /* for temporary streams before they spill */
     RESERVE_SHARE = 32, /* that no stage plans with */
     SLICES_PER_THREAD = 8,

@@ -24,6 +24,12 @@ typedef struct {
 /* Field i holds values up to largest[i]. */
 skx_layout skx_layout_for(unsigned fields, const uint64_t *largest, unsigned delta_field);
 
+/* For plain values, up to `largest`. */
+static inline skx_layout skx_layout_of_values(uint64_t largest)
+{
+    return skx_layout_for(1, &largest, SKX_NO_DELTA);
+}
+
 /* Reading or writing a record touches up to 7 bytes after it. */
 static inline uint64_t skx_record_field(const skx_layout *layout, const uint8_t *record,
                                         unsigned field)

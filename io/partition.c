@@ -167,6 +167,33 @@ skx_status skx_feed_add(skx_feed *feed, const uint64_t *rows, size_t count)
     return status;
 }
 
+/* Feeds the fetcher's next `count` records, or all that it has if those are fewer, and closes it.
+ */
+static skx_status feed_from(skx_fetcher *fetcher, skx_status status, uint64_t count, skx_feed *feed)
+{
+    for (size_t got = 1; status == SKX_OK && got > 0; count -= got) {
+        uint64_t rows[SKX_BATCH * SKX_MAX_FIELDS];
+        status = skx_fetch_rows(fetcher, rows, skx_min(count, SKX_BATCH), &got);
+        if (status == SKX_OK)
+            status = skx_feed_add(feed, rows, got);
+    }
+    skx_fetcher_close(fetcher);
+    return status;
+}
+
+static skx_status produce_tape(void *context, skx_worker *worker, uint64_t from, uint64_t to,
+                               skx_feed *feed)
+{
+    skx_fetcher reader;
+    skx_status status = skx_tape_seek(context, worker, from, to, &reader);
+    return feed_from(&reader, status, to - from, feed);
+}
+
+skx_source skx_source_of_tape(skx_tape *tape)
+{
+    return (skx_source){tape->length, tape->length, produce_tape, tape};
+}
+
 static skx_status distribute_slice(void *context, skx_worker *worker, uint64_t number)
 {
     cut *self = context;
@@ -256,14 +283,7 @@ static skx_status produce_blocks(void *context, skx_worker *worker, uint64_t fro
     skx_fetcher fetcher;
     skx_status status =
         skx_fetcher_open(&fetcher, worker, blocks->layout, blocks->refs + from, to - from);
-    for (size_t count = SKX_BATCH; status == SKX_OK && count == SKX_BATCH;) {
-        uint64_t rows[SKX_BATCH * SKX_MAX_FIELDS];
-        status = skx_fetch_rows(&fetcher, rows, SKX_BATCH, &count);
-        if (status == SKX_OK)
-            status = skx_feed_add(feed, rows, count);
-    }
-    skx_fetcher_close(&fetcher);
-    return status;
+    return feed_from(&fetcher, status, UINT64_MAX, feed);
 }
 
 static skx_status cut_again(const skx_partition *partition, const skx_part *whole, unsigned depth)

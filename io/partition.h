@@ -6,6 +6,7 @@
 
 #include "io/buckets.h"
 #include "io/order.h"
+#include "io/tape.h"
 
 /* Takes the rows that a source makes. */
 typedef struct skx_feed skx_feed;
@@ -21,6 +22,9 @@ typedef struct {
     void *context;
 } skx_source;
 
+/* The records of a sealed tape. */
+skx_source skx_source_of_tape(skx_tape *tape);
+
 typedef struct {
     const skx_buckets *buckets; /* where its records are, in no order */
     unsigned bucket;
@@ -28,7 +32,8 @@ typedef struct {
     uint64_t first;       /* the number of records in earlier parts */
     uint64_t count;       /* at least 1 */
     uint64_t group_first; /* where the group of its least record begins: at most `first` */
-    const uint64_t *next; /* the least row after it; NULL if no group can go on past the part */
+    const uint64_t
+        *next; /* the least row after it; NULL at the end of a source or of a given bucket */
 } skx_part;
 
 typedef struct {

@@ -170,3 +170,18 @@ skx_status skx_permuter_drain(skx_permuter *permuter, skx_range_consumer *consum
     skx_release(self.workspaces);
     return status;
 }
+
+skx_status skx_range_to_tape(void *context, skx_worker *worker, uint64_t first, uint64_t *values,
+                             size_t count)
+{
+    return skx_tape_write(context, worker, first, values, count);
+}
+
+skx_status skx_permuter_to_tape(skx_permuter *permuter, skx_tape *tape)
+{
+    skx_status status =
+        skx_tape_open(tape, permuter->buckets.store.crew, skx_layout_of_values(permuter->largest));
+    if (status == SKX_OK)
+        status = skx_permuter_drain(permuter, skx_range_to_tape, tape);
+    return status == SKX_OK ? skx_tape_seal(tape) : status;
+}

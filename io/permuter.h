@@ -5,6 +5,7 @@
 #define SKX_IO_PERMUTER_H
 
 #include "io/buckets.h"
+#include "io/tape.h"
 
 #define SKX_UNSET UINT64_MAX /* the value at an index that was given none */
 
@@ -37,5 +38,11 @@ typedef skx_status skx_range_consumer(void *context, skx_worker *worker, uint64_
 /* Hands the whole array over, range by range, on all threads. */
 SKX_CHECK skx_status skx_permuter_drain(skx_permuter *permuter, skx_range_consumer *consume,
                                         void *context);
+
+/* Drains into `tape`, which it opens and seals. Every index must have been given a value. */
+SKX_CHECK skx_status skx_permuter_to_tape(skx_permuter *permuter, skx_tape *tape);
+
+/* A consumer that writes to the open tape that is its context. */
+skx_range_consumer skx_range_to_tape;
 
 #endif

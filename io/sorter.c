@@ -160,7 +160,16 @@ SKX_INLINE void gather(unsigned fields, const skx_sorted *sorted, uint64_t from,
     }
 }
 
-void skx_sorted_read(const skx_sorted *sorted, uint64_t from, size_t count, uint64_t *rows)
+void skx_sorted_read(const skx_sorted *sorted, uint64_t from, size_t count, uint64_t *rows){
+    SKX_WITH_FIELDS(sorted->layout->fields, gather(FIELDS, sorted, from, count, rows))}
+
+size_t
+    skx_sorted_read_with_next(const skx_sorted *sorted, uint64_t from, size_t count, uint64_t *rows)
 {
-    SKX_WITH_FIELDS(sorted->layout->fields, gather(FIELDS, sorted, from, count, rows))
+    size_t fields = sorted->layout->fields;
+    bool is_inner = from + count < sorted->part.count;
+    skx_sorted_read(sorted, from, count + is_inner, rows);
+    if (!is_inner && sorted->part.next)
+        memcpy(rows + count * fields, sorted->part.next, fields * sizeof *rows);
+    return is_inner || sorted->part.next ? count : count - 1;
 }

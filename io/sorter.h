@@ -36,4 +36,9 @@ SKX_CHECK skx_status skx_sort(skx_crew *crew, const skx_sort_job *job);
 /* Unpacks `count` rows of a part, from its row `from` on. */
 void skx_sorted_read(const skx_sorted *sorted, uint64_t from, size_t count, uint64_t *rows);
 
+/* Unpacks the row that follows them too, which may be the next part's. Returns how many of the
+ * `count` rows have a successor: all, but for the last of the whole sort. */
+size_t skx_sorted_read_with_next(const skx_sorted *sorted, uint64_t from, size_t count,
+                                 uint64_t *rows);
+
 #endif

@@ -11,6 +11,7 @@ typedef struct skx_tape_lane {
     alignas(SKX_CACHE_LINE) uint8_t *records;
     size_t count;
     uint64_t piece;
+    uint64_t next; /* the record at which skx_tape_write would continue the piece */
 } lane;
 
 typedef struct skx_tape_block {
@@ -87,6 +88,17 @@ skx_status skx_tape_append(skx_tape *tape, skx_worker *worker, uint64_t piece, c
             status = flush(tape, worker);
     }
     return status;
+}
+
+skx_status skx_tape_write(skx_tape *tape, skx_worker *worker, uint64_t first, const uint64_t *rows,
+                          size_t count)
+{
+    lane *own = &tape->lanes[worker->number];
+    if (count == 0)
+        return SKX_OK;
+    uint64_t piece = first == own->next ? own->piece : first;
+    own->next = first + count;
+    return skx_tape_append(tape, worker, piece, rows, count);
 }
 
 static int compare_blocks(const void *left, const void *right)
@@ -180,4 +192,12 @@ skx_status skx_tape_read(skx_fetcher *reader, uint64_t *rows, size_t count)
     if (status == SKX_OK && got < count)
         return skx_fail(reader->worker->error, SKX_ERROR_INTERNAL, "a stream ended early");
     return status;
+}
+
+skx_status skx_tape_read_padded(skx_fetcher *reader, uint64_t *left, uint64_t *values, size_t count)
+{
+    size_t real = skx_min(count, *left);
+    *left -= real;
+    memset(values + real, 0, (count - real) * sizeof *values);
+    return skx_tape_read(reader, values, real);
 }

@@ -29,11 +29,20 @@ void skx_tape_close(skx_tape *tape);
 SKX_CHECK skx_status skx_tape_append(skx_tape *tape, skx_worker *worker, uint64_t piece,
                                      const uint64_t *rows, size_t count);
 
+/* Instead of appending: writes records `first` to `first + count`. Each must be written once, and
+ * a worker should write long stretches in order. */
+SKX_CHECK skx_status skx_tape_write(skx_tape *tape, skx_worker *worker, uint64_t first,
+                                    const uint64_t *rows, size_t count);
+
 /* Opens `reader` on records `from` to `to`, for skx_tape_read. Close it with skx_fetcher_close. */
 SKX_CHECK skx_status skx_tape_seek(const skx_tape *tape, skx_worker *worker, uint64_t from,
                                    uint64_t to, skx_fetcher *reader);
 
 /* Reads exactly `count` rows, which must lie within the reader's range. */
 SKX_CHECK skx_status skx_tape_read(skx_fetcher *reader, uint64_t *rows, size_t count);
+
+/* Reads `count` rows of one field, with zeros for those past the `*left` that are still wanted. */
+SKX_CHECK skx_status skx_tape_read_padded(skx_fetcher *reader, uint64_t *left, uint64_t *values,
+                                          size_t count);
 
 #endif

@@ -6,7 +6,7 @@
 #include "io/queue.h"
 
 enum {
-    SKX_POOL_BUFFERS = 8,     /* from the start: enough for five streams at a time */
+    SKX_POOL_BUFFERS = 10,    /* from the start: enough for seven streams at a time */
     SKX_MAX_POOL_BUFFERS = 24 /* more are taken from the ledger when they are needed */
 };
 
