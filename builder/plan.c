@@ -1,0 +1,109 @@
+#include "builder/plan.h"
+
+#include "builder/resident/kasai.h"
+#include "builder/resident/sample.h"
+#include "io/error.h"
+#include "io/limits.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+#define SMALLEST_BUDGET SKX_MIB(16)
+#define PROCESS_MEMORY SKX_MIB(5) /* code, libraries and the heap's small change */
+#define STACK_MEMORY SKX_KIB(384) /* that a thread and its porter touch */
+#define LEAST_WORK SKX_MIB(1)     /* for each thread's buckets and parts */
+
+enum {
+    USUAL_PERIOD = 1024,
+    THREADS_SHARE = 2,  /* the threads' own memory may take up to half the budget */
+    JOB_PERCENT = 80,   /* of the job's limit to take; the rest is for the batch system and pipes */
+    BUCKET_BLOCK = 8192 /* bytes */
+};
+
+static uint64_t ledger_limit(uint64_t budget, unsigned threads)
+{
+    return skx_excess(budget, PROCESS_MEMORY + threads * STACK_MEMORY);
+}
+
+static bool can_feed(uint64_t budget, unsigned threads)
+{
+    uint64_t limit = ledger_limit(budget, threads);
+    return skx_crew_memory(threads, limit) + threads * LEAST_WORK <= limit / THREADS_SHARE;
+}
+
+skx_status skx_plan_threads(skx_plan *plan, const skx_build_options *options, skx_error *error)
+{
+    *plan = (skx_plan){.budget =
+                           options->memory ? options->memory : skx_job_memory() / 100 * JOB_PERCENT,
+                       .threads_wanted = options->threads ? options->threads : skx_job_threads()};
+    if (plan->budget < SMALLEST_BUDGET)
+        return skx_fail(error, SKX_ERROR_MEMORY,
+                        "the memory budget is too small: a build needs %" PRIu64
+                        " MiB at least; raise --memory",
+                        SMALLEST_BUDGET >> 20);
+    plan->threads = (unsigned)skx_min(plan->threads_wanted, plan->budget / LEAST_WORK);
+    while (plan->threads > 1 && !can_feed(plan->budget, plan->threads))
+        plan->threads--;
+    plan->ledger_limit = ledger_limit(plan->budget, plan->threads);
+    return SKX_OK;
+}
+
+/* Memory in which one distribution makes buckets that each fit a thread. With m bytes a thread can
+ * fill m / BUCKET_BLOCK buckets, and sort m / 8 suffixes. */
+static uint64_t ample_work(const skx_header *header, unsigned threads)
+{
+    return threads * (LEAST_WORK + (uint64_t)sqrt(8.0 * BUCKET_BLOCK * (double)header->suffixes));
+}
+
+/* What a route holds through its merge. */
+static uint64_t held_memory(skx_route route, const skx_header *header, unsigned period)
+{
+    if (route == SKX_ROUTE_STREAMING)
+        return 0;
+    return skx_resident_text_memory(header) + skx_kasai_memory(header) +
+           (route == SKX_ROUTE_DC3 ? header->runs * sizeof(uint64_t)
+                                   : skx_sample_memory(header->length, period));
+}
+
+skx_status skx_plan_route(skx_plan *plan, skx_route route, const skx_header *header,
+                          const skx_crew *crew)
+{
+    uint64_t spare = skx_crew_spare_memory(crew);
+    uint64_t ample = ample_work(header, crew->threads);
+    uint64_t least = skx_max(crew->threads * LEAST_WORK, ample / 4);
+    plan->period = held_memory(SKX_ROUTE_RESIDENT, header, USUAL_PERIOD) + ample <= spare
+                       ? USUAL_PERIOD
+                       : SKX_MAX_PERIOD;
+    plan->route = route == SKX_ROUTE_AUTO ? SKX_ROUTE_RESIDENT : route;
+    uint64_t needed = held_memory(plan->route, header, plan->period) + least;
+    if (needed <= spare || route == SKX_ROUTE_STREAMING)
+        return SKX_OK;
+    if (route == SKX_ROUTE_AUTO) {
+        plan->route = SKX_ROUTE_STREAMING;
+        return SKX_OK;
+    }
+    /* The crew takes about a fifth of whatever is added. */
+    return skx_fail(crew->error, SKX_ERROR_MEMORY,
+                    "the memory budget is too small: the %s route needs about %" PRIu64
+                    " MiB for this input; raise --memory, or leave out --route",
+                    route == SKX_ROUTE_DC3 ? "dc3" : "resident",
+                    skx_divide_up(plan->budget + (needed - spare) * 4 / 3, SKX_MIB(1)));
+}
+
+uint64_t skx_plan_temp_bytes(const skx_plan *plan, const skx_header *header)
+{
+    unsigned bytes_per_suffix = plan->route == SKX_ROUTE_RESIDENT ? 2 : 20;
+    return header->suffixes * bytes_per_suffix;
+}
+
+uint64_t skx_plan_index_bytes(const skx_header *header)
+{
+    enum { SUFFIXES_PER_EXCEPTION = 20, USUAL_LCP_WIDTH = 3 };
+    skx_header guess = *header;
+    guess.exceptions = guess.suffixes / SUFFIXES_PER_EXCEPTION;
+    guess.lcp_width = USUAL_LCP_WIDTH;
+    uint64_t bytes = SKX_PAGE;
+    for (skx_section_type type = SKX_SECTION_TEXT; type < SKX_SECTION_CHECKSUMS; type++)
+        bytes += skx_round_up(skx_section_length(&guess, type), SKX_PAGE);
+    return bytes + skx_round_up(skx_checksums_length(bytes), SKX_PAGE);
+}

@@ -1,0 +1,223 @@
+#include "builder/resident/cells.h"
+
+enum {
+    CELL_SHIFT = 12, /* a cell has 2^12 to 2^13 suffixes on average */
+    MOST_CELL_BITS = 18,
+    CHEAP_BUCKETS = 128, /* few enough that their ends stay in the first cache */
+    BUCKETS_PER_THREAD = 16,
+    SMALLEST_BUCKET = 1 << 15,
+    STRIDE = 16,            /* bases whose cells one word gives */
+    LARGEST_SLICE = 1 << 26 /* positions; also keeps a slice's counts within 32 bits */
+};
+
+unsigned skx_cell_bits(uint64_t suffixes)
+{
+    return (unsigned)skx_clamp(skx_bit_width(suffixes >> (CELL_SHIFT + 1)), 1, MOST_CELL_BITS);
+}
+
+static size_t cell_count(const skx_cells *cells)
+{
+    return (size_t)1 << cells->bits;
+}
+
+/* ---- Listing the suffixes of a slice ---- */
+
+typedef struct {
+    const skx_cells *cells;
+    uint64_t position, end, run;
+    size_t count;
+    uint64_t positions[SKX_BATCH];
+    uint32_t cells_of[SKX_BATCH];
+} scan;
+
+static void open_scan(scan *self, const skx_cells *cells, const skx_slices *slices, uint64_t slice)
+{
+    self->cells = cells;
+    self->position = skx_slice_start(slices, slice);
+    self->end = skx_slice_start(slices, slice + 1);
+    self->run = skx_text_run_after(cells->text, self->position);
+}
+
+static void list_one(scan *self, uint64_t position, uint64_t run_end)
+{
+    uint64_t head = skx_text_head(self->cells->text, position, run_end - position);
+    self->positions[self->count] = position;
+    self->cells_of[self->count++] = (uint32_t)(head >> (64 - self->cells->bits));
+}
+
+static void list_strides(const skx_text *text, unsigned bits, uint64_t position, size_t count,
+                         uint64_t *restrict positions, uint32_t *restrict cells)
+{
+    for (size_t done = 0; done < count; done += STRIDE) {
+        uint64_t word = skx_bits_at(text->words, 2 * (position + done));
+        for (unsigned i = 0; i < STRIDE; i++) {
+            positions[done + i] = position + done + i;
+            cells[done + i] = (uint32_t)(word << 2 * i >> (64 - bits));
+        }
+    }
+}
+
+/* These two list suffixes of one run, as far as `stop` or a full batch. */
+static void list_all(scan *self, uint64_t stop, uint64_t run_end)
+{
+    const skx_text *text = self->cells->text;
+    stop = skx_min(stop, self->position + SKX_BATCH - self->count);
+    if (text->symbol_bits == 2) {
+        uint64_t whole_cells_end = skx_min(stop, skx_excess(run_end, MOST_CELL_BITS / 2));
+        size_t count = skx_excess(whole_cells_end, self->position) / STRIDE * STRIDE;
+        list_strides(text, self->cells->bits, self->position, count, self->positions + self->count,
+                     self->cells_of + self->count);
+        self->position += count;
+        self->count += count;
+    }
+    for (; self->position < stop; self->position++)
+        list_one(self, self->position, run_end);
+}
+
+static void list_sample(scan *self, uint64_t stop, uint64_t run_end)
+{
+    const skx_cover *cover = self->cells->sample;
+    uint64_t period = self->position & ~(uint64_t)(cover->period - 1);
+    for (unsigned slot = 0;; slot++) {
+        if (slot == cover->size) {
+            slot = 0;
+            period += cover->period;
+        }
+        uint64_t position = period + cover->residues[slot];
+        if (position >= stop || self->count == SKX_BATCH) {
+            self->position = skx_max(self->position, skx_min(position, stop));
+            return;
+        }
+        if (position >= self->position)
+            list_one(self, position, run_end);
+    }
+}
+
+/* False at the end of the slice. */
+static bool advance(scan *self)
+{
+    const skx_text *text = self->cells->text;
+    for (self->count = 0; self->count < SKX_BATCH && self->run < text->run_count;) {
+        uint64_t run_end = skx_text_run_end(text, self->run);
+        self->position = skx_max(self->position, skx_text_run_start(text, self->run));
+        if (self->position >= self->end)
+            break;
+        if (self->cells->sample)
+            list_sample(self, skx_min(run_end, self->end), run_end);
+        else
+            list_all(self, skx_min(run_end, self->end), run_end);
+        self->run += self->position == run_end;
+    }
+    return self->count > 0;
+}
+
+/* ---- Counting ---- */
+
+typedef struct {
+    skx_cells *cells;
+    skx_slices slices;
+    uint32_t *counts; /* for each worker and cell */
+} census;
+
+static skx_status count_slice(void *context, skx_worker *worker, uint64_t slice)
+{
+    const census *self = context;
+    uint32_t *counts = self->counts + worker->number * cell_count(self->cells);
+    scan suffixes;
+    open_scan(&suffixes, self->cells, &self->slices, slice);
+    while (advance(&suffixes))
+        for (size_t i = 0; i < suffixes.count; i++)
+            counts[suffixes.cells_of[i]]++;
+    for (size_t cell = 0; cell < cell_count(self->cells); cell++) {
+        __atomic_fetch_add(&self->cells->starts[cell + 1], counts[cell], __ATOMIC_RELAXED);
+        counts[cell] = 0;
+    }
+    return SKX_OK;
+}
+
+skx_status skx_cells_count(skx_cells *cells)
+{
+    skx_crew *crew = cells->crew;
+    size_t count = cell_count(cells);
+    census self = {cells, skx_crew_slices(crew, cells->text->length, SKX_BATCH, LARGEST_SLICE),
+                   skx_crew_allocate(crew, sizeof(uint32_t) * count * crew->threads, "counting")};
+    cells->starts = skx_crew_allocate(crew, (count + 1) * sizeof *cells->starts, "counting");
+    skx_status status = self.counts && cells->starts
+                            ? skx_crew_run(crew, self.slices.count, count_slice, &self)
+                            : SKX_ERROR_MEMORY;
+    if (status == SKX_OK)
+        skx_accumulate(cells->starts, count + 1);
+    skx_release(self.counts);
+    return status;
+}
+
+void skx_cells_close(skx_cells *cells)
+{
+    skx_buckets_close(&cells->buckets);
+    skx_release(cells->starts);
+    skx_release(cells->first_cells);
+}
+
+/* ---- Distributing ---- */
+
+typedef struct {
+    skx_cells *cells;
+    skx_slices slices;
+    uint16_t *bucket_of; /* each cell */
+} distribution;
+
+/* Returns the number of buckets: at most 2 * suffixes / size + 1, as any two together pass `size`.
+ */
+static unsigned group_cells(const distribution *self, uint64_t size)
+{
+    const uint64_t *starts = self->cells->starts;
+    uint32_t *first_cells = self->cells->first_cells;
+    unsigned bucket = 0;
+    for (uint32_t cell = 0; cell < cell_count(self->cells); cell++) {
+        uint64_t first = starts[first_cells[bucket]];
+        if (starts[cell + 1] > skx_max(starts[cell], first + size) && starts[cell] > first)
+            first_cells[++bucket] = cell;
+        self->bucket_of[cell] = (uint16_t)bucket;
+    }
+    first_cells[bucket + 1] = (uint32_t)cell_count(self->cells);
+    return bucket + 1;
+}
+
+static skx_status distribute_slice(void *context, skx_worker *worker, uint64_t slice)
+{
+    const distribution *self = context;
+    scan suffixes;
+    open_scan(&suffixes, self->cells, &self->slices, slice);
+    skx_status status = SKX_OK;
+    while (status == SKX_OK && advance(&suffixes)) {
+        uint32_t *targets = suffixes.cells_of;
+        for (size_t i = 0; i < suffixes.count; i++)
+            targets[i] = self->bucket_of[targets[i]];
+        status = skx_buckets_add(&self->cells->buckets, worker, suffixes.positions, targets,
+                                 suffixes.count);
+    }
+    return status;
+}
+
+skx_status skx_cells_distribute(skx_cells *cells, uint64_t capacity, uint64_t memory)
+{
+    skx_crew *crew = cells->crew;
+    uint64_t suffixes = cells->starts[cell_count(cells)];
+    uint64_t wished = skx_max(CHEAP_BUCKETS, (uint64_t)crew->threads * BUCKETS_PER_THREAD);
+    uint64_t size = skx_min(skx_max(suffixes / wished, SMALLEST_BUCKET), capacity);
+    size = skx_max(size, skx_divide_up(suffixes, skx_buckets_limit(crew, memory)));
+
+    distribution self = {cells,
+                         skx_crew_slices(crew, cells->text->length, SKX_BATCH, LARGEST_SLICE),
+                         skx_crew_allocate(crew, cell_count(cells) * sizeof(uint16_t), "buckets")};
+    cells->first_cells =
+        skx_crew_allocate(crew, (2 * suffixes / size + 3) * sizeof(uint32_t), "buckets");
+    skx_status status = self.bucket_of && cells->first_cells ? SKX_OK : SKX_ERROR_MEMORY;
+    if (status == SKX_OK)
+        status = skx_buckets_open(&cells->buckets, crew, skx_cells_layout(cells),
+                                  group_cells(&self, size), memory);
+    if (status == SKX_OK)
+        status = skx_crew_run(crew, self.slices.count, distribute_slice, &self);
+    skx_release(self.bucket_of);
+    return status == SKX_OK ? skx_buckets_seal(&cells->buckets) : status;
+}

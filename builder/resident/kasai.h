@@ -1,0 +1,40 @@
+/* Gives the LCP values that sorting did not see to their end, by Kasai's algorithm in sparse form.
+ *
+ * In text order an LCP value is at least the one before it less 1. That walk is made for every
+ * 256th position alone, whose values then bound those of the others from below. */
+#ifndef SKX_BUILDER_RESIDENT_KASAI_H
+#define SKX_BUILDER_RESIDENT_KASAI_H
+
+#include "builder/resident/text.h"
+#include "builder/tables/lcp_table.h"
+
+/* Neighbours in the suffix array that share the table's whole depth. */
+typedef struct {
+    uint64_t lesser, greater;
+} skx_pair;
+
+typedef struct {
+    const skx_text *text;
+    skx_lcp_table *table;
+    skx_tape pairs;
+    /* For each sampled position: 0 if it is in no pair; else its lesser neighbour plus 1, and after
+     * the walk its LCP. */
+    uint8_t *sample;
+    unsigned width;
+    skx_slices slices;
+} skx_kasai;
+
+uint64_t skx_kasai_memory(const skx_header *header);
+
+/* Close it even after a failure; a zeroed one may be closed. */
+SKX_CHECK skx_status skx_kasai_open(skx_kasai *kasai, const skx_text *text, skx_lcp_table *table);
+void skx_kasai_close(skx_kasai *kasai);
+
+/* Takes the pairs of one piece of the table, in order. */
+SKX_CHECK skx_status skx_kasai_defer(skx_kasai *kasai, const skx_lcp_piece *piece,
+                                     const skx_pair *pairs, size_t count);
+
+/* Writes the table's tape of settled values. */
+SKX_CHECK skx_status skx_kasai_settle(skx_kasai *kasai);
+
+#endif
