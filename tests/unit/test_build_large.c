@@ -1,0 +1,99 @@
+/* Texts large enough for the builder's own choices: the hard ones, and a simulated genome. */
+#include "tests/support/building.h"
+#include "tests/support/simulate.h"
+
+#include <stdlib.h>
+
+static test_text simulated(simulate_kind kind, size_t length)
+{
+    char *letters = test_malloc(length);
+    char *bytes = test_malloc(2 * length);
+    size_t record = simulate(kind, 1, letters, length);
+    size_t used = 0;
+    for (size_t i = 0; i < length; i++) {
+        bytes[used++] = letters[i];
+        if ((i + 1) % record == 0 || i + 1 == length)
+            bytes[used++] = '\n';
+    }
+    test_free(letters);
+    return (test_text){SKX_ALPHABET_DNA, bytes, used};
+}
+
+static void free_text(test_text text)
+{
+    test_free((void *)(uintptr_t)text.bytes);
+}
+
+static void hard_texts_agree_with_libdivsufsort(void **state)
+{
+    (void)state;
+    enum { LENGTH = 300000 };
+    for (simulate_kind kind = 0; kind < SIMULATE_KINDS; kind++) {
+        test_text text = simulated(kind, LENGTH);
+        test_path input = test_text_file("hard.fa", text);
+        test_path first = test_build_run(&(test_build){0}, "first.skx", &input);
+        assert_index_of(first.text, text, REFERENCE_DIVSUFSORT);
+        uint64_t seed = kind;
+        for (skx_route route = SKX_ROUTE_RESIDENT; route <= SKX_ROUTE_DC3; route++) {
+            test_build build = {.options.route = route, .tuning = test_tight_tuning(&seed, LENGTH)};
+            test_path other = test_build_run(&build, "other.skx", &input);
+            assert_same_files(&first, &other);
+        }
+        free_text(text);
+    }
+}
+
+static void nothing_but_the_input_shapes_the_file(void **state)
+{
+    (void)state;
+    static const char *const instruction_sets[] = {"portable", "avx2", "avx512"};
+    static const unsigned threads[] = {1, 2, 7};
+    static const unsigned mebibytes[] = {16, 24, 200};
+    test_text text = simulated(SIMULATE_GENOME, 1200000);
+    test_path input = test_text_file("genome.fa", text);
+    test_path first = test_build_run(&(test_build){0}, "first.skx", &input);
+    assert_index_of(first.text, text, REFERENCE_DIVSUFSORT);
+    for (unsigned i = 0; i < 9; i++) {
+        test_build build = {.options = {.route = SKX_ROUTE_RESIDENT + i / 3,
+                                        .threads = threads[i % 3],
+                                        .memory = SKX_MIB(mebibytes[i % 3]),
+                                        .io = i % 2 ? SKX_IO_PREAD : SKX_IO_AUTO}};
+        assert_int_equal(setenv("SKEWDEX_ISA", instruction_sets[(i + i / 3) % 3], true), 0);
+        test_path other = test_build_run(&build, "other.skx", &input);
+        assert_int_equal(build.report.route, build.options.route);
+        assert_int_equal(build.report.threads, build.options.threads);
+        assert_same_files(&first, &other);
+    }
+    assert_int_equal(unsetenv("SKEWDEX_ISA"), 0);
+    free_text(text);
+}
+
+static void dc3_streams_levels_many_times_its_budget(void **state)
+{
+    (void)state;
+    test_text text = simulated(SIMULATE_GENOME, 6000000);
+    test_path input = test_text_file("genome.fa", text);
+    test_build build = {.options = {.route = SKX_ROUTE_DC3, .memory = SKX_MIB(16)}};
+    test_path path = test_build_run(&build, "dc3.skx", &input);
+    assert_index_of(path.text, text, REFERENCE_DIVSUFSORT);
+    const skx_build_report *report = &build.report;
+    assert_true(report->levels[0].bytes_on_disk > 2 * build.options.memory);
+    assert_true(report->temp_bytes_written < report->temp_bytes_uncompressed);
+    assert_true(report->level_count > 5);
+    for (unsigned i = 1; i < report->level_count; i++) {
+        const skx_level_report *above = &report->levels[i - 1];
+        assert_int_equal(report->levels[i].length, above->length * 2 / 3 - above->discarded);
+    }
+    assert_true(report->levels[4].discarded > 0);
+    free_text(text);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(hard_texts_agree_with_libdivsufsort),
+        cmocka_unit_test(nothing_but_the_input_shapes_the_file),
+        cmocka_unit_test(dc3_streams_levels_many_times_its_budget),
+    };
+    return cmocka_run_group_tests_name("building large texts", tests, NULL, NULL);
+}
