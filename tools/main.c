@@ -17,8 +17,7 @@ enum { EXIT_WRONG_CALL = 2 };
 
 static const command_group groups[] = {
     {"Build and check an index",
-     (const command_spec *const[]){&info_command, &verify_command, NULL}},
-    {"Search it", (const command_spec *const[]){&lcs_command, NULL}},
+     (const command_spec *const[]){&build_command, &info_command, &verify_command, NULL}},
     {"Read it out", (const command_spec *const[]){&dump_command, &export_command, NULL}},
     {0}};
 

@@ -5,10 +5,10 @@
 #include "tools/cli/command.h"
 #include "tools/cli/common.h"
 
+extern const command_spec build_command;
 extern const command_spec dump_command;
 extern const command_spec export_command;
 extern const command_spec info_command;
-extern const command_spec lcs_command;
 extern const command_spec verify_command;
 
 #endif

@@ -1,0 +1,212 @@
+#include "tools/commands/commands.h"
+
+#include "io/limits.h"
+#include "io/seq/lines.h"
+#include "io/seq/path.h"
+#include "tools/cli/message.h"
+#include "tools/cli/progress.h"
+#include "tools/cli/signals.h"
+#include "tools/output/output.h"
+#include "tools/output/report.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static struct {
+    const char *names, *list, *report;
+    int alphabet, route, io;
+    bool skip_masked, force, dry_run;
+} given;
+
+static const option options[] = {
+    {"output", 'o', "FILE", "the index (default for one input: its name with .skx, in this folder)",
+     .text = &common.output},
+    {OPTION_MEMORY},
+    {OPTION_THREADS},
+    {OPTION_TEMP_DIR("folder for temporary files (default: the index's)")},
+    {"alphabet", .help = "what the input holds (default: dna)", .choice = &given.alphabet,
+     .choices = alphabet_choices},
+    {"skip-masked", .help = "let lower-case letters match nothing", .flag = &given.skip_masked},
+    {"names", 0, "A,B,...", "the genomes' names, one for each input", .text = &given.names},
+    {"route", .help = "how to sort (default: the fastest that fits the memory)",
+     .choice = &given.route, .choices = route_choices},
+    {"io", .help = "the I/O back end (default: uring where it is allowed)", .choice = &given.io,
+     .choices = io_choices},
+    {"report", 0, "FILE", "write times and sizes to FILE, as JSON", .text = &given.report},
+    {"dry-run", .help = "read the input, print the plan, and build nothing",
+     .flag = &given.dry_run},
+    {"force", .help = "replace the output even if it is not an index", .flag = &given.force},
+    {OPTION_PROGRESS},
+    {"quiet", 'q', .help = "print only warnings and errors", .flag = &common.quiet},
+    {0}};
+
+typedef struct {
+    char **paths;
+    size_t count, capacity;
+} input_list;
+
+static skx_status add_input(input_list *inputs, const char *path, skx_error *error)
+{
+    if (inputs->count == inputs->capacity) {
+        size_t capacity = 2 * inputs->capacity + 16;
+        char **paths = realloc(inputs->paths, capacity * sizeof *paths);
+        if (!paths)
+            return fail_out_of_memory(error);
+        inputs->paths = paths;
+        inputs->capacity = capacity;
+    }
+    inputs->paths[inputs->count] = strdup(path);
+    return inputs->paths[inputs->count++] ? SKX_OK : fail_out_of_memory(error);
+}
+
+static skx_status gather_inputs(input_list *inputs, operand_list operands, skx_error *error)
+{
+    skx_status status = SKX_OK;
+    for (size_t i = 0; status == SKX_OK && i < operands.count; i++)
+        status = add_input(inputs, operands.words[i], error);
+    if (status == SKX_OK && inputs->count == 0)
+        return skx_fail(error, SKX_ERROR_ARGUMENT,
+                        "no input; name sequence files, or - for standard input");
+    return status;
+}
+
+static skx_status check_call(const input_list *inputs, const comma_list *names, skx_error *error)
+{
+    size_t readers = given.list && skx_path_is_standard_input(given.list);
+    for (size_t i = 0; i < inputs->count; i++)
+        readers += skx_path_is_standard_input(inputs->paths[i]);
+    if (readers > 1)
+        return skx_fail(error, SKX_ERROR_ARGUMENT, "standard input can be read only once");
+    if (given.names && names->count != inputs->count)
+        return skx_fail(error, SKX_ERROR_ARGUMENT,
+                        "--names needs one name for each input: it has %zu, for %zu", names->count,
+                        inputs->count);
+    if (common.output && strcmp(common.output, "-") == 0)
+        return skx_fail(error, SKX_ERROR_ARGUMENT,
+                        "an index cannot go to standard output; name a file with -o");
+    if (!common.output && inputs->count > 1 && !given.dry_run)
+        return skx_fail(error, SKX_ERROR_ARGUMENT, "name the index of these %zu inputs with -o",
+                        inputs->count);
+    return SKX_OK;
+}
+
+/* Not even --force may put the index, or the report, in the place of an input. */
+static skx_status spare_inputs(const char *path, const skx_build_options *build, skx_error *error)
+{
+    skx_status status = path_spare(path, given.list, error);
+    for (size_t i = 0; status == SKX_OK && i < build->input_count; i++)
+        status = path_spare(path, build->inputs[i], error);
+    return status;
+}
+
+/* It is opened before the build, so that a wrong path costs no hours. */
+static skx_status open_report(output_file *report, const skx_build_options *build, skx_error *error)
+{
+    skx_status status = spare_inputs(given.report, build, error);
+    if (status == SKX_OK)
+        status = output_open(report, given.report, error);
+    return status == SKX_OK ? output_spare(report, build->output, error) : status;
+}
+
+static bool on_progress(void *meter, const skx_progress *progress)
+{
+    progress_update(meter, progress);
+    return !signals_stop();
+}
+
+static skx_status run_build(skx_build_options *build, skx_build_report *report, skx_error *error)
+{
+    progress_style style = (progress_style)common.progress;
+    if (style == PROGRESS_AUTO)
+        style = common.quiet ? PROGRESS_NONE : PROGRESS_TEXT;
+    progress_meter meter = progress_start(style);
+    build->progress = on_progress;
+    build->context = &meter;
+    skx_status status = skx_build(build, report, error);
+    build->context = NULL;
+    message_clear();
+    if (status == SKX_ERROR_CANCELLED && signals_stop())
+        return skx_fail(error, SKX_ERROR_CANCELLED, "%s: not built: stopped by %s", build->output,
+                        signals_stop_name());
+    return status;
+}
+
+static skx_status print_plan(const skx_build_report *report, skx_error *error)
+{
+    output_file plan;
+    skx_status status = output_open(&plan, NULL, error);
+    if (status == SKX_OK)
+        report_put_plan(&plan.writer, report);
+    return output_close(&plan, status, error);
+}
+
+static skx_status build_and_report(skx_build_options *build, skx_error *error)
+{
+    output_file json = {0};
+    skx_build_report report = {.size = sizeof report};
+    signals_catch_stops();
+    skx_status status = spare_inputs(build->output, build, error);
+    if (status == SKX_OK && given.report)
+        status = open_report(&json, build, error);
+    if (status == SKX_OK)
+        status = run_build(build, &report, error);
+    if (status == SKX_OK && given.report)
+        report_put_json(&json.writer, &report, given.dry_run);
+    if (status == SKX_OK && !given.dry_run && !common.quiet)
+        report_summarise(&report, build->output);
+    if (status == SKX_OK && given.dry_run && (!given.report || json.path))
+        status = print_plan(&report, error);
+    return output_close(&json, status, error);
+}
+
+static skx_status run(operand_list operands, skx_error *error)
+{
+    input_list inputs = {0};
+    comma_list names = {0};
+    skx_status status = gather_inputs(&inputs, operands, error);
+    if (status == SKX_OK && given.names)
+        status = comma_list_split(&names, "names", given.names, error);
+    if (status == SKX_OK)
+        status = check_call(&inputs, &names, error);
+    if (status == SKX_OK) {
+        char default_output[SKX_STEM_BYTES + sizeof ".skx"];
+        (void)snprintf(default_output, sizeof default_output, "%s.skx",
+                       skx_path_stem(inputs.paths[0]).text);
+        skx_build_options build = {.size = sizeof build,
+                                   .output = common.output ? common.output : default_output,
+                                   .inputs = (const char *const *)inputs.paths,
+                                   .genome_names = names.items,
+                                   .input_count = inputs.count,
+                                   .temp_dir = common.temp_dir,
+                                   .memory = common.memory,
+                                   .threads = (unsigned)common.threads,
+                                   .alphabet = (skx_alphabet)given.alphabet,
+                                   .route = (skx_route)given.route,
+                                   .io = (skx_io)given.io,
+                                   .skip_masked = given.skip_masked,
+                                   .force = given.force,
+                                   .dry_run = given.dry_run,
+                                   .warn = message_warn};
+        status = build_and_report(&build, error);
+    }
+    for (size_t i = 0; i < inputs.count; i++)
+        free(inputs.paths[i]);
+    free(inputs.paths);
+    free(names.items);
+    return status;
+}
+
+const command_spec build_command = {
+    .name = "build",
+    .summary = "index sequence files",
+    .operands = "INPUT...",
+    .description = "Builds one index of all inputs. Each is a genome, named after its file: FASTA, "
+                   "FASTQ or 2bit, plain or compressed. - is standard input.\n"
+                   "The index is the same, byte for byte, whatever the memory, threads and route. "
+                   "An existing index is replaced only by a finished one.",
+    .example = "skewdex build -m 2G -o genome.skx genome.fa.gz",
+    .options = options,
+    .most_operands = SIZE_MAX,
+    .run = run};
