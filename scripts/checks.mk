@@ -7,7 +7,8 @@ TEST_PROGRAMS := $(addprefix $(BUILD)/tests/,$(UNIT_TESTS))
 tree = $(sort $(shell find $(wildcard .ci include io index builder tools examples scripts tests) \
                            -name '$(1)'))
 C_SOURCES = $(call tree,*.c)
-PYTHON_SOURCES = $(filter-out tests/%,$(call tree,*.py))
+PYTHON_SOURCES = $(filter-out tests/%,$(call tree,*.py)) \
+                 $(filter-out tests/bench/test_%,$(wildcard tests/bench/*.py))
 
 .PHONY: test check unit-tests sanitize everything
 .PHONY: lint format format-check tidy flake8 mypy shellcheck

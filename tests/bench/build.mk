@@ -1,3 +1,14 @@
 $(BUILD)/bench/simulate: $(patsubst %,$(BUILD)/obj/tests/%.o,bench/simulate support/simulate support/random)
 	@mkdir -p $(@D)
 	$(LINK) $^ -lxxhash -o $@
+
+$(BUILD)/bench/divsufsort_kasai: $(BUILD)/obj/tests/bench/divsufsort_kasai.o
+	@mkdir -p $(@D)
+	$(LINK) $^ -ldivsufsort -o $@
+
+# `make bench FASTA='a.fa b.fa' BENCH='-m 128M'`; `make bench BENCH=--help` lists the options.
+.PHONY: bench
+bench: all $(BUILD)/bench/simulate $(BUILD)/bench/divsufsort_kasai
+	$(PYTHON) tests/bench/compare.py --build $(BUILD) $(BENCH) $(FASTA)
+
+pytest/bench: $(BUILD)/bench/divsufsort_kasai
