@@ -2,7 +2,11 @@
 
 #include "io/error.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <inttypes.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 /* Counts below this cannot overflow a section's length. */
 #define MAX_COUNT ((uint64_t)1 << 56)
@@ -86,8 +90,8 @@ static skx_status check_identity(const skx_header *header, uint64_t file_size, c
     return SKX_OK;
 }
 
-skx_status skx_header_check(const skx_header *header, uint64_t file_size, const char *path,
-                            skx_error *error)
+static skx_status check_header(const skx_header *header, uint64_t file_size, const char *path,
+                               skx_error *error)
 {
     skx_status status = check_identity(header, file_size, path, error);
     if (status != SKX_OK)
@@ -109,4 +113,41 @@ skx_status skx_header_check(const skx_header *header, uint64_t file_size, const 
                             "wrong length; copy or build it again",
                             path, skx_section_name(type));
     return SKX_OK;
+}
+
+static skx_status read_header(const char *path, int descriptor, skx_header *header,
+                              skx_error *error)
+{
+    struct stat file;
+    if (fstat(descriptor, &file) != 0)
+        return skx_fail_system(error, errno, "cannot examine %s", path);
+    if (S_ISDIR(file.st_mode))
+        return skx_fail(error, SKX_ERROR_NOT_INDEX, "%s: a folder, not a skewdex index", path);
+    if (!S_ISREG(file.st_mode))
+        return skx_fail(error, SKX_ERROR_NOT_INDEX,
+                        "%s: an index must be a regular file, not a pipe or a device", path);
+    memset(header, 0, sizeof *header);
+    for (size_t done = 0; done < sizeof *header;) {
+        ssize_t got = pread(descriptor, (char *)header + done, sizeof *header - done, (off_t)done);
+        if (got < 0 && errno != EINTR)
+            return skx_fail_system(error, errno, "cannot read %s", path);
+        if (got == 0)
+            break;
+        done += got > 0 ? (size_t)got : 0;
+    }
+    return check_header(header, (uint64_t)file.st_size, path, error);
+}
+
+skx_status skx_header_open(const char *path, skx_header *header, int *descriptor, skx_error *error)
+{
+    /* Without O_NONBLOCK, a named pipe would wait for a writer before it could be refused. */
+    *descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (*descriptor < 0)
+        return skx_fail_system(error, errno, "cannot open %s", path);
+    skx_status status = read_header(path, *descriptor, header, error);
+    if (status != SKX_OK) {
+        (void)close(*descriptor); /* nothing was written */
+        *descriptor = -1;
+    }
+    return status;
 }

@@ -4,10 +4,10 @@
 
 #include "index/format.h"
 
-/* `header` holds the file's first page, with zeros for what a shorter file lacks. After SKX_OK,
- * every known section lies within the file, has the length that the counts give it, and is followed
- * by a page at least, the checksums excepted. */
-SKX_CHECK skx_status skx_header_check(const skx_header *header, uint64_t file_size,
-                                      const char *path, skx_error *error);
+/* Opens the file for reading, and reads its header. After SKX_OK the caller closes `*descriptor`;
+ * every known section lies within the file, has the length that the counts give it, and, the
+ * checksums excepted, is followed by a page at least. After a failure `*descriptor` is -1. */
+SKX_CHECK skx_status skx_header_open(const char *path, skx_header *header, int *descriptor,
+                                     skx_error *error);
 
 #endif

@@ -8,43 +8,9 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <sys/mman.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #define PRELOAD_BLOCK SKX_MIB(8)
-
-/* Stops early only at the end of the file. */
-static skx_status read_at(int descriptor, void *buffer, uint64_t bytes, uint64_t offset,
-                          const char *path, skx_error *error)
-{
-    for (uint64_t done = 0; done < bytes;) {
-        ssize_t got =
-            pread(descriptor, (uint8_t *)buffer + done, bytes - done, (off_t)(offset + done));
-        if (got < 0 && errno != EINTR)
-            return skx_fail_system(error, errno, "cannot read %s", path);
-        if (got == 0)
-            break;
-        done += got > 0 ? (uint64_t)got : 0;
-    }
-    return SKX_OK;
-}
-
-static skx_status read_header(skx_index *index, int descriptor, skx_error *error)
-{
-    struct stat file;
-    if (fstat(descriptor, &file) != 0)
-        return skx_fail_system(error, errno, "cannot examine %s", index->path);
-    if (S_ISDIR(file.st_mode))
-        return skx_fail(error, SKX_ERROR_NOT_INDEX, "%s: a folder, not a skewdex index",
-                        index->path);
-    if (!S_ISREG(file.st_mode))
-        return skx_fail(error, SKX_ERROR_NOT_INDEX,
-                        "%s: an index must be a regular file, not a pipe or a device", index->path);
-    skx_status status = read_at(descriptor, &index->header, SKX_PAGE, 0, index->path, error);
-    if (status != SKX_OK)
-        return status;
-    return skx_header_check(&index->header, (uint64_t)file.st_size, index->path, error);
-}
 
 /* Network file systems turn large reads into large requests, which they do not for page faults. */
 static skx_status preload(const skx_index *index, int descriptor, skx_error *error)
@@ -53,11 +19,15 @@ static skx_status preload(const skx_index *index, int descriptor, skx_error *err
     if (!block)
         return skx_fail(error, SKX_ERROR_MEMORY, "no memory to preload %s", index->path);
     (void)posix_fadvise(descriptor, 0, 0, POSIX_FADV_SEQUENTIAL); /* a hint */
-    skx_status status = SKX_OK;
-    for (uint64_t at = 0; at < index->header.file_size && status == SKX_OK; at += PRELOAD_BLOCK)
-        status = read_at(descriptor, block, PRELOAD_BLOCK, at, index->path, error);
+    ssize_t got = 0;
+    do
+        got = read(descriptor, block, PRELOAD_BLOCK);
+    while (got > 0 || (got < 0 && errno == EINTR));
+    int cause = errno;
     free(block);
-    return status;
+    if (got < 0)
+        return skx_fail_system(error, cause, "cannot read %s", index->path);
+    return SKX_OK;
 }
 
 static void advise(const void *from, uint64_t bytes, int advice)
@@ -126,12 +96,11 @@ static void view_sections(skx_index *index)
 
 static skx_status open_file(skx_index *index, const skx_open_options *options, skx_error *error)
 {
-    /* Without O_NONBLOCK, a named pipe would wait for a writer before it could be refused. */
-    int descriptor = open(index->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    if (descriptor < 0)
-        return skx_fail_system(error, errno, "cannot open %s", index->path);
-    skx_status status = read_header(index, descriptor, error);
-    if (status == SKX_OK && options->preload)
+    int descriptor = -1;
+    skx_status status = skx_header_open(index->path, &index->header, &descriptor, error);
+    if (status != SKX_OK)
+        return status;
+    if (options->preload)
         status = preload(index, descriptor, error);
     if (status == SKX_OK)
         status = map_file(index, descriptor, options->access, error);
