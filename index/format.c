@@ -78,7 +78,15 @@ uint64_t skx_section_length(const skx_header *header, skx_section_type type)
 
 uint64_t skx_checksums_length(uint64_t checksums_offset)
 {
-    return 8 * skx_divide_up(checksums_offset / SKX_PAGE, SKX_CHUNK_PAGES);
+    return 8 * (skx_divide_up(checksums_offset / SKX_PAGE, SKX_CHUNK_PAGES) + SKX_MAX_SECTIONS);
+}
+
+uint64_t skx_checksum_number(const skx_header *header, uint64_t page)
+{
+    uint64_t ended = 0;
+    for (uint32_t i = 0; i < header->section_count; i++)
+        ended += header->sections[i].offset + header->sections[i].length <= page * SKX_PAGE;
+    return page / SKX_CHUNK_PAGES + ended;
 }
 
 const skx_section *skx_header_section(const skx_header *header, skx_section_type type)

@@ -12,7 +12,7 @@
 enum {
     SKX_FORMAT_VERSION = 1,
     SKX_MAX_SECTIONS = 128,
-    SKX_CHUNK_PAGES = 256,     /* pages under one checksum */
+    SKX_CHUNK_PAGES = 256,     /* pages under one checksum, at most */
     SKX_TEXT_PADDING = 128,    /* zero bytes after the packed text */
     SKX_LCP_ESCAPE = 255,      /* an LCP byte that stands for an exception */
     SKX_EXCEPTION_BLOCK = 256, /* ranks for each entry of the exception directory */
@@ -97,7 +97,10 @@ unsigned skx_minima_levels(uint64_t suffixes, uint64_t starts[SKX_MAX_MINIMA_LEV
 uint64_t skx_hash(const void *bytes, size_t length);
 uint64_t skx_header_hash(const skx_header *header);
 
-/* What page `number` of the file adds to its chunk's checksum. */
+/* The checksum that covers a page. The table need hold only the sections before the page's own. */
+uint64_t skx_checksum_number(const skx_header *header, uint64_t page);
+
+/* What page `number` of the file adds to its checksum. */
 uint64_t skx_page_hash(const void *page, uint64_t number);
 
 #endif

@@ -90,7 +90,8 @@ static skx_status send_pages(skx_writer *writer, skx_worker *worker, skx_buffer 
     for (size_t at = 0; at < length; at += SKX_PAGE) {
         uint64_t page = (offset + at) / SKX_PAGE;
         uint64_t hash = skx_page_hash(buffer->bytes + from + at, page);
-        __atomic_fetch_add(&writer->checksums[page / SKX_CHUNK_PAGES], hash, __ATOMIC_RELAXED);
+        uint64_t number = skx_checksum_number(&writer->header, page);
+        __atomic_fetch_add(&writer->checksums[number], hash, __ATOMIC_RELAXED);
     }
     writer->pages_written += length / SKX_PAGE;
     skx_buffer_send(worker, buffer, from, length, &writer->file, offset);

@@ -1,41 +1,24 @@
 #include "index/verify/checks.h"
 
-#include <stdio.h>
-
 #define CHUNK_BYTES ((uint64_t)SKX_CHUNK_PAGES * SKX_PAGE)
 
-/* Lists the sections that have pages in a stretch of the file, as in "text, genomes or names". */
-static void name_sections(const skx_header *header, uint64_t from, uint64_t to, char *list,
-                          size_t size)
-{
-    const char *names[SKX_MAX_SECTIONS] = {"padding"};
-    size_t count = 0, used = 0;
-    for (uint32_t i = 0; i < header->section_count; i++) {
-        const skx_section *section = &header->sections[i];
-        if (section->length > 0 && section->offset < to && section->offset + section->length > from)
-            names[count++] = skx_section_name(section->type);
-    }
-    count = skx_max(count, 1);
-    for (size_t i = 0; i < count && used < size; i++) {
-        const char *joint = i + 1 < count ? ", " : " or ";
-        used += (size_t)snprintf(list + used, size - used, "%s%s", i ? joint : "", names[i]);
-    }
-}
-
+/* The items are bytes. A task has one checksum for each section that has pages in its chunk. */
 static skx_status check_chunk(skx_task *task, void *context)
 {
-    const uint8_t *checksums = context;
-    uint64_t from = skx_max(task->first, SKX_PAGE), sum = 0;
+    const uint64_t *checksums = context;
+    const skx_header *header = task->header;
+    uint64_t from = skx_max(task->first, SKX_PAGE), end = task->end / SKX_PAGE;
     skx_scan pages = skx_scan_on_bytes(task, from, task->end - from);
-    for (uint64_t page = from / SKX_PAGE; page < task->end / SKX_PAGE; page++)
-        sum += skx_page_hash(skx_scan_take(&pages, SKX_PAGE), page);
-    if (sum == skx_load64(checksums + 8 * task->number))
-        return SKX_OK;
-    char sections[400];
-    name_sections(task->header, from, task->end, sections, sizeof sections);
-    return skx_damaged_part(task, sections,
-                            "bytes %" PRIu64 " to %" PRIu64 " do not match their checksum", from,
-                            task->end - 1);
+    for (uint64_t first = from / SKX_PAGE, page = first; first < end; first = page) {
+        uint64_t number = skx_checksum_number(header, first), sum = 0;
+        for (; page < end && skx_checksum_number(header, page) == number; page++)
+            sum += skx_page_hash(skx_scan_take(&pages, SKX_PAGE), page);
+        if (sum != checksums[number])
+            return skx_damaged(task, header->sections[number - task->number].type,
+                               "bytes %" PRIu64 " to %" PRIu64 " do not match their checksum",
+                               first * SKX_PAGE, page * SKX_PAGE - 1);
+    }
+    return SKX_OK;
 }
 
 static uint64_t checksums_offset(const skx_header *header)

@@ -39,10 +39,11 @@ def pad(data):
 
 
 def checksums_of(data, table):
-    """`data` is the file up to the checksums, and `table` has every section's row."""
-    sums = [0] * ceiling(len(data), 2**20)
+    """`data` is the file up to the checksums, and `table` has the rows of its sections."""
+    sums = [0] * (ceiling(len(data), 2**20) + 128)
     for page in range(1, len(data) // PAGE):
-        sums[page // 256] += xxh3(data[page * PAGE:(page + 1) * PAGE], seed=page)
+        ended = sum(offset + length <= page * PAGE for _, offset, length in table)
+        sums[page // 256 + ended] += xxh3(data[page * PAGE:(page + 1) * PAGE], seed=page)
     return pack((value % 2**64 for value in sums), 8)
 
 
@@ -242,7 +243,7 @@ def write(model, extra_sections=(), **shape):
     for kind, content in sections.items():
         table.append((kind, len(data), len(content)))
         data += pad(content)
-    checksums = checksums_of(data, table + [(CHECKSUMS, len(data), 0)])
+    checksums = checksums_of(data, table)
     table.append((CHECKSUMS, len(data), len(checksums)))
     data += pad(checksums)
     header.update(section_count=len(table), file_size=len(data),
