@@ -2,7 +2,7 @@
 #ifndef SKX_IO_SEQ_LINES_H
 #define SKX_IO_SEQ_LINES_H
 
-#include "io/seq/options.h"
+#include "io/seq/scanner.h"
 
 /* Text in the reader's memory: terminated, and good until the next line is read. */
 typedef struct {
@@ -12,6 +12,7 @@ typedef struct {
 
 typedef struct {
     size_t count; /* 0 at the end of the file */
+    bool has_separator;
     skx_field fields[SKX_MAX_COLUMNS];
 } skx_row;
 
@@ -20,6 +21,12 @@ typedef struct skx_lines skx_lines;
 /* "-" is standard input. The options' alphabet plays no part. */
 SKX_CHECK skx_status skx_lines_open(skx_lines **lines, const char *path,
                                     const skx_read_options *options, skx_error *error);
+
+/* Reads on from a scanner, and closes it in the end, or at once on failure. */
+SKX_CHECK skx_status skx_lines_adopt(skx_lines **lines, skx_scanner *scanner, skx_error *error);
+
+/* The next line as it is, even an empty one. `line->text` is NULL at the end of the file. */
+SKX_CHECK skx_status skx_lines_next_raw(skx_lines *lines, skx_field *line, skx_error *error);
 
 /* The next line that is neither blank nor a `#` comment, less the blanks and any pair of double
  * quotes around it. This suits a list of paths. `line->text` is NULL at the end of the file. */

@@ -146,6 +146,8 @@ int skx_scanner_skip_filler(skx_scanner *scanner)
     for (;;) {
         int byte = skx_scanner_peek(scanner);
         if (byte == '\n' || byte == '#' || byte == ';') {
+            if (byte == '\n')
+                skx_scanner_note_blank(scanner, scanner->line);
             const uint8_t *part = NULL;
             size_t length = 0;
             while (skx_scanner_take_line(scanner, &part, &length))

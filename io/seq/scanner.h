@@ -21,7 +21,8 @@ typedef enum {
 
 typedef struct {
     const uint8_t *at, *end;
-    uint64_t line; /* of `at`, from 1; the parser counts */
+    uint64_t line;             /* of `at`, from 1; the parser counts */
+    uint64_t first_blank_line; /* that was skipped, or 0 */
     bool is_twobit;
     const char *label;
     skx_stem stem;
@@ -68,6 +69,12 @@ static inline bool skx_is_blank(int byte)
 /* Takes the part of the current line that is in the window, and its LF if that is there too.
  * Returns false once the line, or the file, has ended. */
 bool skx_scanner_take_line(skx_scanner *scanner, const uint8_t **part, size_t *length);
+
+static inline void skx_scanner_note_blank(skx_scanner *scanner, uint64_t line)
+{
+    if (scanner->first_blank_line == 0)
+        scanner->first_blank_line = line;
+}
 
 /* From the start of a line, skips white space, byte-order marks and lines that begin with `#` or
  * `;`. Returns the next byte, or SKX_END. */
