@@ -18,7 +18,9 @@ enum { EXIT_WRONG_CALL = 2 };
 static const command_group groups[] = {
     {"Build and check an index",
      (const command_spec *const[]){&build_command, &info_command, &verify_command, NULL}},
-    {"Read it out", (const command_spec *const[]){&dump_command, &export_command, NULL}},
+    {"Search it", (const command_spec *const[]){&find_command, &lce_command, &lcs_command, NULL}},
+    {"Read it out",
+     (const command_spec *const[]){&extract_command, &dump_command, &export_command, NULL}},
     {0}};
 
 static skx_status look_up(const char *name, const command_spec **found, skx_error *error)

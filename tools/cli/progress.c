@@ -56,8 +56,7 @@ static void put_share(writer *out, const progress_meter *meter, uint64_t total)
         double share = (double)skx_min(meter->done, total) / (double)total;
         if (meter->on_terminal)
             put_format(out, " [%-*.*s]", BAR_WIDTH, (int)(share * BAR_WIDTH), full);
-        if (meter->on_terminal || share >= 0.01)
-            put_format(out, " %d%%", (int)(share * 100));
+        put_format(out, " %d%%", (int)(share * 100));
     } else if (meter->done > 0) {
         put_format(out, " %s", readable_count(meter->done).text);
     }
@@ -115,6 +114,8 @@ void progress_update(progress_meter *meter, const skx_progress *progress)
     meter->shown = now;
     if (meter->style == PROGRESS_JSON)
         send_event(meter, progress->total, now);
+    else if (new_stage && !meter->on_terminal)
+        message(MESSAGE_NOTE, "[%s] %s", readable_time(now - meter->started).text, meter->stage);
     else
         show(meter, progress->total, now);
 }

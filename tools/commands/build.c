@@ -30,6 +30,7 @@ static const option options[] = {
      .choices = alphabet_choices},
     {"skip-masked", .help = "let lower-case letters match nothing", .flag = &given.skip_masked},
     {"names", 0, "A,B,...", "the genomes' names, one for each input", .text = &given.names},
+    {"from-list", 0, "FILE", "read more inputs from FILE, one path a line", .text = &given.list},
     {"route", .help = "how to sort (default: the fastest that fits the memory)",
      .choice = &given.route, .choices = route_choices},
     {"io", .help = "the I/O back end (default: uring where it is allowed)", .choice = &given.io,
@@ -61,11 +62,40 @@ static skx_status add_input(input_list *inputs, const char *path, skx_error *err
     return inputs->paths[inputs->count++] ? SKX_OK : fail_out_of_memory(error);
 }
 
+/* A path that leads nowhere is refused here, where its line is known. */
+static skx_status add_listed_inputs(input_list *inputs, skx_error *error)
+{
+    skx_ledger ledger = {.limit = common.memory ? common.memory : skx_job_memory()};
+    skx_read_options reading = {.ledger = &ledger, .threads = 1, .warn = message_warn};
+    skx_lines *lines = NULL;
+    skx_status status = skx_lines_open(&lines, given.list, &reading, error);
+    size_t before = inputs->count;
+    while (status == SKX_OK) {
+        skx_field line;
+        status = skx_lines_next(lines, &line, error);
+        if (status != SKX_OK || !line.text)
+            break;
+        if (skx_path_is_standard_input(line.text) || access(line.text, R_OK) == 0) {
+            status = add_input(inputs, line.text, error);
+        } else {
+            skx_error_set_system(error, errno, "%.400s", line.text);
+            status = skx_lines_reject(lines, error->message, error);
+        }
+    }
+    skx_lines_close(lines);
+    if (status == SKX_OK && inputs->count == before)
+        return skx_fail(error, SKX_ERROR_INPUT, "%s: the list names no file",
+                        skx_path_label(given.list));
+    return status;
+}
+
 static skx_status gather_inputs(input_list *inputs, operand_list operands, skx_error *error)
 {
     skx_status status = SKX_OK;
     for (size_t i = 0; status == SKX_OK && i < operands.count; i++)
         status = add_input(inputs, operands.words[i], error);
+    if (status == SKX_OK && given.list)
+        status = add_listed_inputs(inputs, error);
     if (status == SKX_OK && inputs->count == 0)
         return skx_fail(error, SKX_ERROR_ARGUMENT,
                         "no input; name sequence files, or - for standard input");

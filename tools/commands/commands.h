@@ -8,7 +8,11 @@
 extern const command_spec build_command;
 extern const command_spec dump_command;
 extern const command_spec export_command;
+extern const command_spec extract_command;
+extern const command_spec find_command;
 extern const command_spec info_command;
+extern const command_spec lce_command;
+extern const command_spec lcs_command;
 extern const command_spec verify_command;
 
 #endif

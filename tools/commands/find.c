@@ -1,0 +1,244 @@
+#include "tools/commands/commands.h"
+
+#include "io/bits.h"
+#include "tools/cli/message.h"
+#include "tools/cli/units.h"
+#include "tools/output/places.h"
+#include "tools/run/patterns.h"
+#include "tools/run/relay.h"
+
+#include <sys/stat.h>
+
+static struct {
+    const char *file;
+    bool count;
+    int count_by; /* an skx_grouping */
+    uint64_t max_hits;
+} given;
+
+static const option options[] = {
+    {"file", 'f', "FILE", "read patterns from FILE: FASTA, FASTQ or one a line",
+     .text = &given.file},
+    {"count", 'c', .help = "print each query and its number of hits", .flag = &given.count},
+    {"count-by", .help = "print the query, each genome or record that holds it, and how often",
+     .choice = &given.count_by, .choices = group_choices},
+    {"max-hits", 0, "N", "keep a query's first N hits in suffix order, forward strand first",
+     .number = &given.max_hits, .least = 1},
+    {OPTION_STRAND},
+    {OPTION_OUTPUT},
+    {OPTION_THREADS},
+    {OPTION_MEMORY},
+    {OPTION_NO_TEMP_DIR},
+    {OPTION_PRELOAD},
+    {OPTION_PROGRESS},
+    {0}};
+
+/* The patterns with a letter that matches nothing, for the one warning. */
+typedef struct {
+    uint64_t count, first;
+    char first_name[64];
+} unmatchable_tally;
+
+typedef struct {
+    const skx_index *index;
+    pattern_source source;
+    skx_locate_options locating;
+    unmatchable_tally unmatchable;
+} find_context;
+
+/* A thread's state, and the query that it is printing. */
+typedef struct {
+    pattern_batch patterns;
+    skx_found found[PATTERN_BATCH];
+    label_cache labels;
+    const skx_index *index;
+    writer *out;
+    skx_string name;
+    uint64_t length;
+} finder;
+
+static bool print_hits(void *context, const skx_hit *hits, size_t count)
+{
+    finder *self = context;
+    writer *out = self->out;
+    bool plain = name_is_plain(self->name);
+    for (const skx_hit *hit = hits; hit < hits + count; hit++) {
+        put_bed(out, &self->labels, self->index, hit, self->length, '\t');
+        if (plain)
+            put_bytes(out, self->name.bytes, self->name.length);
+        else
+            put_name(out, self->name);
+        put_bytes(out, hit->reverse ? "\t0\t-\n" : "\t0\t+\n", 5);
+    }
+    return !out->stopped;
+}
+
+static bool print_tallies(void *context, const skx_tally *tallies, size_t count)
+{
+    finder *self = context;
+    writer *out = self->out;
+    for (const skx_tally *tally = tallies; tally < tallies + count; tally++) {
+        put_name_field(out, self->name);
+        if (given.count_by == SKX_BY_RECORD)
+            put_label_field(out, &self->labels, self->index, tally->group);
+        else
+            put_name_field(out, skx_get_genome(self->index, tally->group).name);
+        put_number(out, tally->hits, '\n');
+    }
+    return !out->stopped;
+}
+
+static skx_status print_query(const find_context *find, finder *self, size_t i, skx_error *error)
+{
+    const skx_found *found = &self->found[i];
+    uint64_t hits = found->forward.count + found->reverse.count;
+    self->name = self->patterns.names[i];
+    self->length = self->patterns.letters[i].length;
+    if (given.count) {
+        put_name_field(self->out, self->name);
+        put_number(self->out, given.max_hits ? skx_min(hits, given.max_hits) : hits, '\n');
+    }
+    if (given.count || hits == 0)
+        return SKX_OK;
+    if (given.count_by)
+        return skx_count_by(find->index, found, (skx_grouping)given.count_by, &find->locating,
+                            print_tallies, self, error);
+    return skx_locate(find->index, found, &find->locating, print_hits, self, error);
+}
+
+static void tally_unmatchable(unmatchable_tally *tally, const finder *self,
+                              const relay_batch *batch)
+{
+    size_t count = 0, first = 0;
+    for (size_t i = 0; i < batch->count; i++)
+        if (self->found[i].unmatchable && count++ == 0)
+            first = i;
+    if (count == 0)
+        return;
+#pragma omp critical(unmatchable)
+    {
+        if (tally->count == 0 || batch->first + first < tally->first) {
+            skx_string name = self->patterns.names[first];
+            size_t length = skx_min(name.length, sizeof tally->first_name - 1);
+            *(char *)mempcpy(tally->first_name, name.bytes, length) = '\0';
+            tally->first = batch->first + first;
+        }
+        tally->count += count;
+    }
+}
+
+static void warn_of_unmatchable(const unmatchable_tally *tally)
+{
+    if (tally->count == 1)
+        message(MESSAGE_WARNING, "pattern '%s' has a letter that matches nothing, and so no hits",
+                tally->first_name);
+    else if (tally->count > 1)
+        message(MESSAGE_WARNING,
+                "%s patterns have a letter that matches nothing, and so no hits; the first is '%s'",
+                readable_count(tally->count).text, tally->first_name);
+}
+
+static skx_status take(void *context, relay_batch *batch, skx_error *error)
+{
+    find_context *find = context;
+    finder *self = batch->state;
+    return patterns_take(&find->source, &self->patterns, &batch->count, error);
+}
+
+static skx_status answer(void *context, const relay_batch *batch, skx_error *error)
+{
+    find_context *find = context;
+    finder *self = batch->state;
+    self->index = find->index;
+    self->out = batch->out;
+    skx_status status = skx_search(find->index, self->patterns.letters, batch->count,
+                                   (skx_strands)common.strands, self->found, error);
+    if (status == SKX_OK)
+        tally_unmatchable(&find->unmatchable, self, batch);
+    for (size_t i = 0; status == SKX_OK && i < batch->count; i++)
+        status = print_query(find, self, i, error);
+    return status;
+}
+
+static void finish(void *state)
+{
+    pattern_batch_free(&((finder *)state)->patterns);
+}
+
+/* A forgotten -f must not pass for a pattern without hits. */
+static skx_status refuse_file_names(operand_list typed, skx_error *error)
+{
+    for (size_t i = 0; i < typed.count; i++) {
+        const char *word = typed.words[i];
+        struct stat file;
+        if (strcmp(word, "-") == 0 || (strpbrk(word, "./") && stat(word, &file) == 0))
+            return skx_fail(
+                error, SKX_ERROR_INPUT,
+                "'%s' is a file, not a pattern; to read patterns from it, put -f before it", word);
+    }
+    return SKX_OK;
+}
+
+/* Of the memory, half is for the patterns, a quarter for sorting hits and a quarter for the relay.
+ */
+static skx_status find_all(index_job *job, operand_list typed, skx_error *error)
+{
+    skx_ledger ledger = {.limit = job->memory / 2};
+    skx_read_options reading = job_read_options(job, &ledger);
+    find_context find = {.index = job->index, .source = {.typed = typed, .ledger = &ledger}};
+    relay_work work = {.stage = "patterns",
+                       .total = given.file ? 0 : typed.count,
+                       .batch_limit = PATTERN_BATCH,
+                       .state_bytes = sizeof(finder),
+                       .context = &find,
+                       .take = take,
+                       .answer = answer,
+                       .finish = finish};
+    find.locating = (skx_locate_options){.size = sizeof find.locating,
+                                         .max_hits = given.max_hits,
+                                         .memory = job->memory / 4 / relay_threads(job, &work)};
+    skx_status status = SKX_OK;
+    if (job->info.alphabet != SKX_ALPHABET_TEXT)
+        status = refuse_file_names(typed, error);
+    if (status == SKX_OK && given.file)
+        status =
+            skx_queries_open(&find.source.file, given.file, SKX_QUERY_PATTERNS, &reading, error);
+    if (status == SKX_OK)
+        status = relay_run(job, &work, error);
+    if (status == SKX_OK)
+        warn_of_unmatchable(&find.unmatchable);
+    skx_queries_close(find.source.file);
+    return status;
+}
+
+static skx_status run(operand_list operands, skx_error *error)
+{
+    operand_list typed = {operands.words + 1, operands.count - 1};
+    if (typed.count == 0 && !given.file)
+        return skx_fail(error, SKX_ERROR_ARGUMENT,
+                        "no patterns; type them after the index, or name a file with -f");
+    if (given.count && given.count_by)
+        return skx_fail(error, SKX_ERROR_ARGUMENT, "choose one of --count and --count-by");
+    index_job job;
+    skx_status status =
+        job_open(&job, operands.words[0], given.file ? SKX_ACCESS_DEFAULT : SKX_ACCESS_RANDOM,
+                 given.file, error);
+    if (status == SKX_OK)
+        status = find_all(&job, typed, error);
+    return job_close(&job, status, error);
+}
+
+const command_spec find_command = {
+    .name = "find",
+    .summary = "locate or count exact matches of patterns",
+    .operands = "INDEX [PATTERN...]",
+    .description = "Prints each hit as BED6: record, start, end, query, differences, strand. "
+                   "Queries keep their order, and a query's hits are sorted by position. A pattern "
+                   "without a name is its own name.\n"
+                   "DNA is searched on both strands, so a pattern that equals its reverse "
+                   "complement is reported twice. N and the other IUPAC letters match nothing.",
+    .example = "skewdex find genome.skx GATTACA\nskewdex find --count genome.skx -f reads.fq",
+    .options = options,
+    .least_operands = 1,
+    .most_operands = SIZE_MAX,
+    .run = run};
