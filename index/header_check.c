@@ -1,6 +1,7 @@
 #include "index/header_check.h"
 
 #include "io/error.h"
+#include "io/seq/guess.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -67,12 +68,21 @@ static skx_status damaged(const char *path, const char *fault, skx_error *error)
                     "%s: the index is damaged: %s; copy or build it again", path, fault);
 }
 
+static skx_status refuse_other_file(const void *head, uint64_t file_size, const char *path,
+                                    skx_error *error)
+{
+    const char *what =
+        file_size ? skx_guess_format(head, skx_min(file_size, SKX_GUESS_BYTES)).what : "empty";
+    return skx_fail(error, SKX_ERROR_NOT_INDEX,
+                    "%s: not a skewdex index%s%s; make one with 'skewdex build'", path,
+                    what ? ": it seems to be " : "", what ? what : "");
+}
+
 static skx_status check_identity(const skx_header *header, uint64_t file_size, const char *path,
                                  skx_error *error)
 {
     if (memcmp(header->magic, SKX_MAGIC, sizeof header->magic) != 0)
-        return skx_fail(error, SKX_ERROR_NOT_INDEX, "%s: %s; make one with 'skewdex build'", path,
-                        file_size == 0 ? "empty, so not a skewdex index" : "not a skewdex index");
+        return refuse_other_file(header, file_size, path, error);
     if (file_size < SKX_PAGE)
         return damaged(path, "it is truncated within its header", error);
     if (header->header_hash != skx_header_hash(header) || header->version == 0)
