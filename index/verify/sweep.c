@@ -28,7 +28,7 @@ skx_status skx_sweep(const skx_verifier *verifier, uint64_t items, uint64_t per_
                              verifier->buffers + (size_t)omp_get_thread_num() * SKX_SWEEPER_BYTES};
         if (body(&task, context) == SKX_OK && task.read_status == SKX_OK)
             continue;
-#pragma omp critical(skx_sweep)
+#pragma omp critical
         if (number < atomic_load(&first_failed)) {
             atomic_store(&first_failed, number);
             *error = task.error;
