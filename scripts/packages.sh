@@ -25,6 +25,7 @@ test    header:divsufsort.h     libdivsufsort-dev   libdivsufsort-devel libdivsu
 test    module:pytest           python3-pytest      python3-pytest      pytest
 test    module:numpy            python3-numpy       python3-numpy       numpy
 test    module:xxhash           python3-xxhash      python3-xxhash      python-xxhash
+test    command:c++             g++                 gcc-c++             cxx-compiler
 test    command:samtools        samtools            samtools            samtools
 test?   command:seqkit          seqkit              -                   seqkit
 test?   command:mummer          mummer              -                   mummer
