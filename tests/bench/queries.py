@@ -1,0 +1,231 @@
+"""Times skewdex's queries beside its peers', on a warm cache, and holds each ratio to its target.
+
+The figures:
+  count    32-mers and 100-mers, half of them present, against sa_search and sdsl's FM-index
+  lce      random pairs and long extensions, against an inverse array with sdsl's range minima
+  locate   the same patterns on both strands, whole process, against vmatch -complete
+  threads  find, lce and lcs on two threads, against one
+  start    one find, from start to exit, against the same on the first genome of --pair
+  lcs      the two genomes of --pair, build included, against mummer
+
+example:
+  queries.py --keep indexes --pair MG1655.fa DH1.fa --only count,lcs chrX.fa
+"""
+from __future__ import annotations
+
+import argparse
+import random
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from compare import simulated
+
+Command = list[object]
+Times = dict[str, float]
+
+FIGURES = ["count", "lce", "locate", "threads", "start", "lcs"]
+PATTERN_LENGTHS = [32, 100]
+TARGETS = {("count", "sa_search"): 5.0, ("count", "sdsl FM-index"): 1.0,
+           ("LCE of", "sdsl minima"): 2.0, ("LCE over", "sdsl minima"): 1.0}
+START_RUNS = 50
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__,
+                                     formatter_class=argparse.RawDescriptionHelpFormatter)
+    add = parser.add_argument
+    add("fasta", nargs="*", type=Path, help="plain; with none, a simulated genome of 40 Mbp")
+    add("--pair", nargs=2, type=Path, metavar="FASTA",
+        help="two small related genomes, plain (simulated ones of 5 Mbp)")
+    add("--only", default=",".join(FIGURES), metavar="FIGURE,...")
+    add("-n", "--queries", type=int, default=10**6, help="patterns or pairs (a million)")
+    add("-r", "--repeats", type=int, default=3,
+        help="runs of each program, taken in turns (3); 0 only builds the indexes")
+    add("--keep", type=Path, metavar="DIR", help="keep all indexes here, and use them again")
+    add("--build", type=Path, default=Path("build"), metavar="DIR", help="where make put skewdex")
+    options = parser.parse_args()
+    options.only = options.only.split(",")
+    if not set(options.only) <= set(FIGURES):
+        parser.error(f"--only takes {', '.join(FIGURES)}")
+    return options
+
+
+def output_of(command: Command) -> str:
+    return subprocess.run([str(word) for word in command], check=True, text=True,
+                          stdout=subprocess.PIPE).stdout
+
+
+def seconds_of(commands: list[Command]) -> float:
+    start = time.perf_counter()
+    for command in commands:
+        subprocess.run([str(word) for word in command], check=True, stdout=subprocess.DEVNULL,
+                       stderr=subprocess.DEVNULL)
+    return time.perf_counter() - start
+
+
+def race(programs: dict[str, list[Command]], repeats: int) -> Times:
+    """The median seconds of each program, which is a list of commands."""
+    runs = [{name: seconds_of(commands) for name, commands in programs.items()}
+            for _ in range(repeats)]
+    return {name: statistics.median(run[name] for run in runs) for name in programs if runs}
+
+
+def report(task: str, times: Times, own: str, other: str, target: float, unit: str = "s") -> None:
+    if times:
+        ratio = times[other] / times[own]
+        print(f"{task:24} {own:>14} {times[own]:8.4g} {unit:2} {other:>14} {times[other]:8.4g}",
+              f"{unit:2} {ratio:6.2f} times as fast, target {target:g}:",
+              "met" if ratio >= target else "MISSED", flush=True)
+
+
+def is_installed(program: str) -> bool:
+    if not shutil.which(program):
+        print(f"{program} is not installed: leaving it out", file=sys.stderr)
+    return bool(shutil.which(program))
+
+
+class Genome:
+    """A FASTA file, and a folder in which its indexes are built when they are first needed."""
+
+    def __init__(self, fasta: Path, work: Path, options: argparse.Namespace) -> None:
+        self.fasta, self.options = fasta.resolve(), options
+        self.folder = work / fasta.stem
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self.skewdex = options.build / "skewdex"
+        self.index = self.folder / "index.skx"
+        self.once("skewdex", [self.skewdex, "build", "--quiet", "-o", self.index, fasta])
+
+    def once(self, step: str, command: Command) -> None:
+        mark = self.folder / f"{step}.done"
+        if not mark.exists():
+            output_of(command)
+            mark.touch()
+
+    def rates_command(self, task: str) -> Command:
+        return [self.options.build / "bench/query_rates", task, self.index, self.folder,
+                self.options.queries, self.options.repeats]
+
+    def patterns(self, length: int) -> Path:
+        folder = self.folder / f"{self.options.queries}-queries"
+        folder.mkdir(exist_ok=True)
+        self.once(folder.name, [self.options.build / "bench/query_rates", "patterns", self.index,
+                                folder, self.options.queries, 0])
+        return folder / f"patterns{length}.fa"
+
+    def pairs(self) -> Path:
+        """Random pairs of positions in the longest record."""
+        path = self.patterns(PATTERN_LENGTHS[0]).with_name("pairs.txt")
+        if not path.exists():
+            listing = output_of([self.skewdex, "info", "--records", self.index]).splitlines()
+            length, name = max((int(line.split()[1]), line.split()[0]) for line in listing)
+            draw = random.Random(1).randint
+            path.write_text("".join(f"{name}:{draw(1, length)} {name}:{draw(1, length)}\n"
+                                    for _ in range(self.options.queries)))
+        return path
+
+    def rates(self, figure: str) -> None:
+        self.once("sdsl", self.rates_command("prepare"))
+        runs: dict[str, dict[str, list[float]]] = {}
+        for line in output_of(self.rates_command(figure)).splitlines():
+            task, name, nanoseconds = line.split("\t")
+            runs.setdefault(task, {}).setdefault(name, []).append(float(nanoseconds))
+        for task, programs in runs.items():
+            times = {name: statistics.median(each) for name, each in programs.items()}
+            for (kind, peer), target in TARGETS.items():
+                for own in times:
+                    if task.startswith(kind) and own.startswith("skewdex"):
+                        report(task, times, own, peer, target, "ns")
+
+    def locate(self) -> None:
+        if not is_installed("vmatch"):
+            return
+        peer = self.folder / "vmatch"
+        self.once("vmatch", ["mkvtree", "-dna", "-pl", "-tis", "-suf", "-lcp", "-bck", "-sti1",
+                             "-db", self.fasta, "-indexname", peer])
+        for length in PATTERN_LENGTHS:
+            patterns = self.patterns(length)
+            times = race({"skewdex": [[self.skewdex, "find", "-t1", self.index, "-f", patterns]],
+                          "vmatch": [["vmatch", "-complete", "-d", "-p", "-q", patterns, peer]]},
+                         self.options.repeats)
+            report(f"locate {length}-mers", times, "skewdex", "vmatch", 3)
+
+    def threads(self, stranger: Path) -> None:
+        tasks: dict[str, Command] = {
+            "find --count 32-mers": ["find", "--count", self.index, "-f", self.patterns(32)],
+            "find 100-mers": ["find", self.index, "-f", self.patterns(100)],
+            "lce of random pairs": ["lce", self.index, "-f", self.pairs()],
+            "lcs of random DNA": ["lcs", self.index, stranger]}
+        for task, words in tasks.items():
+            times = race({"1 thread": [[self.skewdex, *words, "-t1"]],
+                          "2 threads": [[self.skewdex, *words, "-t2"]]}, self.options.repeats)
+            report(task, times, "2 threads", "1 thread", 1.8)
+
+    def start(self, small: Genome) -> None:
+        indexes = {"this index": self.index, "small index": small.index}
+        times = race({name: [[self.skewdex, "find", index, "GATTACAGATTACACATTAG"]]
+                      for name, index in indexes.items()},
+                     START_RUNS * self.options.repeats)
+        report("one find", {name: 1000 * seconds for name, seconds in times.items()}, "this index",
+               "small index", 0.5, "ms")
+
+
+def compare_lcs(reference: Path, query: Path, work: Path, options: argparse.Namespace) -> None:
+    if not is_installed("mummer"):
+        return
+    skewdex, index = options.build / "skewdex", work / "lcs.skx"
+    for threads in (1, 2):
+        own: list[Command] = [[skewdex, "build", "--quiet", f"-t{threads}", "-o", index, reference],
+                              [skewdex, "lcs", f"-t{threads}", index, query]]
+        times = race({"skewdex": own,
+                      "mummer": [["mummer", "-maxmatch", "-n", "-b", "-l", 100, reference, query]]},
+                     options.repeats)
+        report(f"build and lcs, -t {threads}", times, "skewdex", "mummer", 3)
+
+
+def simulated_pair(work: Path, build: Path) -> list[Path]:
+    """A genome, and a copy with a changed base on every thousandth line."""
+    lines = output_of([build / "bench/simulate", "genome", 5e6, 2]).splitlines(keepends=True)
+    pair = [work / "first.fa", work / "second.fa"]
+    pair[0].write_text("".join(lines))
+    pair[1].write_text("".join("A" + line[1:] if number % 1000 == 999 and line[0] != ">" else line
+                               for number, line in enumerate(lines)))
+    return pair
+
+
+def run_all(work: Path, options: argparse.Namespace) -> None:
+    pair = options.pair or simulated_pair(work, options.build)
+    for fasta in options.fasta or [simulated("genome", 40e6, work, options.build)]:
+        print(fasta.stem, flush=True)
+        genome = Genome(fasta, work, options)
+        for figure in ("count", "lce"):
+            if figure in options.only:
+                genome.rates(figure)
+        if "locate" in options.only:
+            genome.locate()
+        if "threads" in options.only:
+            genome.threads(simulated("random", 50 * options.queries, work, options.build))
+        if "start" in options.only:
+            genome.start(Genome(pair[0], work, options))
+    if "lcs" in options.only:
+        print(pair[0].stem, "and", pair[1].stem, flush=True)
+        compare_lcs(pair[0], pair[1], work, options)
+
+
+def main() -> None:
+    options = parse_arguments()
+    with tempfile.TemporaryDirectory(prefix="bench-", dir=options.build) as temporary:
+        work = (options.keep or Path(temporary)).resolve()
+        work.mkdir(parents=True, exist_ok=True)
+        try:
+            run_all(work, options)
+        except subprocess.CalledProcessError as failure:
+            sys.exit(f"status {failure.returncode} from: {' '.join(failure.cmd)}")
+
+
+if __name__ == "__main__":
+    main()
