@@ -78,7 +78,7 @@ static skx_status gather(skx_task *task, void *context)
     uint64_t *positions = work->positions, count = task->end - task->first, chosen = 0;
     uint64_t empty = read_rows(task, rows, positions, NULL), length = task->header->length;
     for (uint64_t i = 0; i < count; i++) {
-        uint64_t position = skx_min(positions[i], length);
+        uint64_t position = skx_min(positions[i] - 1, length); /* no run goes on from `length` */
         positions[chosen] = position;
         work->chosen[chosen] = (uint16_t)i;
         chosen += skx_segment_holds(&text, position);
@@ -87,8 +87,7 @@ static skx_status gather(skx_task *task, void *context)
     uint32_t counts[SKX_MAX_CODES + 1] = {0};
     for (uint64_t k = 0; k < chosen; k++) {
         skx_segment_prefetch(&text, positions[skx_min(k + AHEAD, chosen - 1)]);
-        uint64_t code =
-            skx_segment_codes(&text, skx_excess(positions[k], 1)) >> (64 - text.symbol_bits);
+        uint64_t code = skx_segment_codes(&text, positions[k]) >> (64 - text.symbol_bits);
         bool extends = (skx_segment_joints(&text, positions[k]) & 1) || work->chosen[k] < empty;
         code = extends ? code : rows->codes;
         before[work->chosen[k]] = (uint16_t)code;

@@ -32,10 +32,16 @@ static uint64_t choose_ranks(skx_task *task, skx_segment text, workspace *work)
 
 static uint64_t key_at(const skx_segment *text, uint64_t position, unsigned prefix_bits)
 {
-    unsigned joined =
-        (unsigned)__builtin_ctzll(~skx_segment_joints(text, position + 1) | 1ULL << 56);
-    unsigned kept = (unsigned)skx_min((joined + 1) * text->symbol_bits, prefix_bits);
-    return skx_segment_codes(text, position) >> (64 - kept) << (prefix_bits - kept);
+    uint64_t codes = skx_segment_codes(text, position), joints = skx_segment_joints(text, position);
+    uint64_t left = SKX_UNIT - position % SKX_UNIT, left_bits = left * text->symbol_bits;
+    if (left_bits < prefix_bits) {
+        codes = (codes & ~(UINT64_MAX >> left_bits)) |
+                skx_segment_codes(text, position + left) >> left_bits;
+        joints |= skx_segment_joints(text, position + left) << left;
+    }
+    uint64_t length = 1 + (uint64_t)__builtin_ctzll(~joints | (uint64_t)1 << prefix_bits);
+    uint64_t kept = skx_min(length * text->symbol_bits, prefix_bits);
+    return codes >> (64 - kept) << (prefix_bits - kept);
 }
 
 static skx_status check_ranks(skx_task *task, void *context)

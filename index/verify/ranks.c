@@ -1,6 +1,6 @@
 #include "index/verify/ranks.h"
 
-enum { PIECE = 4096 };
+enum { PIECE = 4096, STRETCH = 64 };
 
 _Static_assert(SKX_TASK_ITEMS + SKX_EXCEPTION_BLOCK <= SKX_SCAN_BYTES &&
                    5 * PIECE <= SKX_SCAN_BYTES,
@@ -30,17 +30,21 @@ void skx_task_read_positions(skx_task *task, uint64_t first, uint64_t count, uin
     task->scans--;
 }
 
-/* Finds the escapes eight bytes at a time, which is fast both where they are rare and where they
- * are the rule. */
+/* Most stretches have no escape. In the others, a branch on each byte would often be mispredicted.
+ */
 static void put_exceptions(const uint8_t *bytes, uint64_t count, skx_scan *exceptions,
                            uint64_t *lcps)
 {
-    const uint64_t ones = UINT64_MAX / 0xff;
-    for (uint64_t i = 0; i < count; i += 8) {
-        uint64_t word = skx_load64(bytes + i) & skx_low_mask(8 * (unsigned)skx_min(count - i, 8));
-        uint64_t escapes = ((word & 0x7f * ones) + ones) & word & 0x80 * ones;
-        for (; escapes; escapes &= escapes - 1)
-            lcps[i + (unsigned)__builtin_ctzll(escapes) / 8] = skx_scan_next(exceptions);
+    uint64_t width = exceptions->width, mask = exceptions->mask;
+    for (uint64_t first = 0; first < count; first += STRETCH) {
+        uint64_t end = skx_min(first + STRETCH, count);
+        uint64_t escapes = skx_count_escapes(bytes + first, end - first);
+        const uint8_t *next = skx_scan_take(exceptions, escapes * width);
+        for (uint64_t i = first; i < end && escapes > 0; i++) {
+            uint64_t escaped = -(uint64_t)(bytes[i] == SKX_LCP_ESCAPE);
+            lcps[i] = (skx_load64(next) & mask & escaped) | (bytes[i] & ~escaped);
+            next += width & escaped;
+        }
     }
 }
 

@@ -5,14 +5,16 @@
 
 #include "index/verify/sweep.h"
 
+/* A **unit** is 64 positions: their words of packed text, then a word of joints, the first in the
+ * lowest bit. A joint is set if the position's run goes on after it. One cache miss gets both. */
+enum { SKX_UNIT = 64 };
+
 typedef struct {
     uint64_t count, span; /* the segments, and the positions of each */
     uint64_t bytes;       /* that it takes */
     unsigned symbol_bits;
-    uint64_t first, end; /* the loaded positions; a word's worth on each side is there too */
-    uint64_t base;       /* the position at which the arrays begin */
-    uint64_t *text;
-    uint8_t *joints; /* a bit for each position: set if it is in one run with the one before */
+    uint64_t first, end; /* the loaded positions; one more unit is there too */
+    uint64_t *units;
 } skx_segment;
 
 /* Takes 15/16 of the room at most, and only half if that does not hold the whole text. Free the
@@ -37,22 +39,29 @@ static inline uint64_t skx_checked_bits(const void *words, uint64_t first)
     return skx_load64(word) << first % 64 | skx_load64(word + 8) >> 1 >> (63 - first % 64);
 }
 
-/* The codes from `position` on, the first in the top bits. */
-static inline uint64_t skx_segment_codes(const skx_segment *segment, uint64_t position)
+static inline const uint64_t *skx_segment_unit(const skx_segment *segment, uint64_t position)
 {
-    return skx_checked_bits(segment->text, (position - segment->base) * segment->symbol_bits);
+    return segment->units + (position - segment->first) / SKX_UNIT * (segment->symbol_bits + 1);
 }
 
-/* The joints from `position` on, the first in the lowest bit: 57 of them at least. */
+/* The codes from `position` to the end of its unit, the first in the top bits. */
+static inline uint64_t skx_segment_codes(const skx_segment *segment, uint64_t position)
+{
+    return skx_checked_bits(skx_segment_unit(segment, position),
+                            position % SKX_UNIT * segment->symbol_bits);
+}
+
+/* The joints from `position` to the end of its unit. */
 static inline uint64_t skx_segment_joints(const skx_segment *segment, uint64_t position)
 {
-    return skx_load64(segment->joints + (position - segment->base) / 8) >> position % 8;
+    return skx_segment_unit(segment, position)[segment->symbol_bits] >> position % SKX_UNIT;
 }
 
 static inline void skx_segment_prefetch(const skx_segment *segment, uint64_t position)
 {
-    __builtin_prefetch(segment->text + (position - segment->base) * segment->symbol_bits / 64);
-    __builtin_prefetch(segment->joints + (position - segment->base) / 8);
+    const uint64_t *unit = skx_segment_unit(segment, position);
+    __builtin_prefetch(unit);
+    __builtin_prefetch(unit + segment->symbol_bits);
 }
 
 #endif

@@ -22,7 +22,8 @@ enum {
 typedef struct {
     const char *path;
     int file;
-    skx_header header; /* as skx_open accepts it: each section has the length of its counts */
+    skx_header
+        header; /* as skx_header_open accepts it: each section has the length of its counts */
     skx_ledger ledger;
     uint64_t room; /* bytes that a check may hold of a section that it reads at random */
     unsigned threads;

@@ -1,10 +1,8 @@
 /* skx_verify: divides the budget, and runs the checks in turn. */
-#include "index/index.h"
+#include "index/header_check.h"
 #include "index/query/options.h"
 #include "index/verify/checks.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <unistd.h>
 
 enum {
@@ -45,20 +43,6 @@ static skx_status check_contents(skx_verifier *verifier, skx_error *error)
     return status;
 }
 
-static skx_status open_index(skx_verifier *verifier, skx_error *error)
-{
-    skx_index *index = NULL;
-    skx_status status = skx_open(verifier->path, NULL, &index, error);
-    if (status != SKX_OK)
-        return status;
-    verifier->header = index->header;
-    skx_close(index);
-    verifier->file = open(verifier->path, O_RDONLY | O_CLOEXEC);
-    if (verifier->file < 0)
-        return skx_fail_system(error, errno, "cannot open %s", verifier->path);
-    return SKX_OK;
-}
-
 /* The threads' buffers take half of the budget at most. The rest is the room. */
 static skx_status divide_budget(skx_verifier *verifier, const skx_verify_options *options,
                                 skx_error *error)
@@ -86,7 +70,7 @@ skx_status skx_verify_in_room(const char *path, const skx_verify_options *option
     skx_verify_options given;
     skx_take_options(&given, sizeof given, options);
     skx_verifier verifier = {.path = path, .file = -1, .room = room};
-    skx_status status = open_index(&verifier, error);
+    skx_status status = skx_header_open(path, &verifier.header, &verifier.file, error);
     if (status == SKX_OK)
         status = divide_budget(&verifier, &given, error);
     if (status == SKX_OK)
