@@ -1,10 +1,15 @@
-# `make` builds the program and the libraries under $(BUILD). README.md lists the other targets.
+# `make` builds the program and the libraries under $(BUILD). docs/contributing.md lists the other
+# targets.
 
 BUILD ?= build
 CFLAGS ?= -O3 -g
 PKG_CONFIG ?= pkg-config
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 export CC CPPFLAGS PYTHON
+
+VERSION := $(shell sed -n 's/^.define SKX_VERSION "\(.*\)"/\1/p' include/skewdex.h)
+# The number goes up when programs that were linked before must be linked again.
+SONAME := libskewdex.so.0
 
 # Optional libraries are used where they are found. URING=0 or ISAL=0 leaves one out.
 found = $(shell $(PKG_CONFIG) --exists $(1) 2>/dev/null && echo 1)
@@ -51,7 +56,8 @@ $(BUILD)/libskewdex.a: $(LIBRARY_OBJECTS)
 	$(AR) qcs $@ $^
 
 $(BUILD)/libskewdex.so: $(LIBRARY_OBJECTS)
-	$(LINK) -shared $^ $(LIBS) -o $@
+	$(LINK) -shared -Wl,-soname,$(SONAME) $^ $(LIBS) -o $@
+	ln -sf libskewdex.so $(BUILD)/$(SONAME)
 
 $(BUILD)/skewdex: $(PROGRAM_OBJECTS) $(BUILD)/libskewdex.a
 	$(LINK) $^ $(LIBS) -lmd -o $@

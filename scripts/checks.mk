@@ -2,10 +2,9 @@
 
 UNIT_TESTS := $(patsubst tests/unit/%.c,%,$(wildcard tests/unit/test_*.c))
 PYTEST_FOLDERS := $(patsubst tests/%/,%,$(sort $(dir $(wildcard tests/*/test_*.py))))
-TEST_PROGRAMS := $(addprefix $(BUILD)/tests/,$(UNIT_TESTS))
 
 tree = $(sort $(shell find $(wildcard .ci include io index builder tools examples scripts tests) \
-                           -name '$(1)'))
+                           -name build -prune -o -name '$(1)' -print))
 C_SOURCES = $(call tree,*.c)
 PYTHON_SOURCES = $(filter-out tests/%,$(call tree,*.py)) \
                  $(filter-out tests/bench/test_%,$(wildcard tests/bench/*.py))
@@ -17,7 +16,10 @@ test:
 	@scripts/packages.sh build test
 	@$(MAKE) $(ON_ALL_CORES) --output-sync check
 
-check: $(addprefix pytest/,$(PYTEST_FOLDERS)) unit-tests
+# tests/release compiles the project anew several times, and is left to `make pytest/release`.
+# Python cannot load a sanitized library.
+LEFT_OUT := release $(if $(SKEWDEX_SANITIZED),python)
+check: $(addprefix pytest/,$(filter-out $(LEFT_OUT),$(PYTEST_FOLDERS))) unit-tests
 unit-tests: $(addprefix unit/,$(UNIT_TESTS))
 
 $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT_OBJECTS) $(BUILD)/libskewdex.a
@@ -38,7 +40,7 @@ SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-f
 SANITIZED ?= check
 
 # A finding exits with 99, which no test can take for skewdex's own failure. Tests that measure
-# memory, or that load the library into Python, stand aside when SKEWDEX_SANITIZED is set.
+# memory stand aside when SKEWDEX_SANITIZED is set.
 sanitize:
 	ASAN_OPTIONS=exitcode=99:allocator_may_return_null=1 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1 \
 	SKEWDEX_SANITIZED=1 $(MAKE) --output-sync $(SANITIZED) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)'
@@ -65,7 +67,7 @@ flake8:
 	$(PYTHON) -m flake8 $(call tree,*.py)
 
 mypy:
-	$(if $(PYTHON_SOURCES),$(PYTHON) -m mypy --strict --cache-dir $(BUILD)/mypy $(PYTHON_SOURCES))
+	$(PYTHON) -m mypy --strict --cache-dir $(BUILD)/mypy $(PYTHON_SOURCES)
 
 shellcheck:
 	shellcheck .ci/run $(call tree,*.sh) $(call tree,*.bash)

@@ -4,8 +4,8 @@
 # has the right to, and otherwise prints the command that would.
 set -eu
 
-# The probe is a header, a command or a Python module. A "?" after the group marks a package that
-# skewdex can do without, and "-" one that a package manager lacks.
+# The probe is a header, a command, or a Python module or its type stubs. A "?" after the group
+# marks a package that skewdex can do without, and "-" one that a package manager lacks.
 table() {
     cat <<'END'
 #group  probe                   apt                 dnf                 conda
@@ -38,14 +38,21 @@ bench   header:divsufsort.h     libdivsufsort-dev   libdivsufsort-devel libdivsu
 bench   module:json             python3             python3             python
 bench?  command:gt              genometools         -                   genometools-genometools
 bench?  command:mkvtree         vmatch              -                   vmatch
+release command:git             git                 git                 git
+release command:clang           clang               clang               clang
+release clang-header:omp.h      libomp-dev          libomp-devel        llvm-openmp
+release command:dpkg-shlibdeps  dpkg-dev            dpkg-dev            -
+release module:pip              python3-pip         python3-pip         pip
+release module:setuptools       python3-setuptools  python3-setuptools  setuptools
+release module:wheel            python3-wheel       python3-wheel       wheel
 lint    command:clang           clang               clang               clang
 lint    command:clang-format    clang-format        clang-tools-extra   clang-format
 lint    command:clang-tidy      clang-tidy          clang-tools-extra   clang-tools
 lint    clang-header:omp.h      libomp-dev          libomp-devel        llvm-openmp
 lint    module:flake8           flake8              python3-flake8      flake8
 lint    module:mypy             mypy                python3-mypy        mypy
+lint    stubs:setuptools        python3-typeshed    python3-typeshed    types-setuptools
 lint    command:shellcheck      shellcheck          ShellCheck          shellcheck
-lint    command:git             git                 git                 git
 END
 }
 
@@ -60,6 +67,7 @@ is_there() {
     command:*) has_command "${1#*:}" ;;
     header:*) echo "#include <${1#*:}>" | ${CC:-cc} ${CPPFLAGS:-} -E - ;;
     clang-header:*) echo "#include <${1#*:}>" | clang -fopenmp -E - ;;
+    stubs:*) "${PYTHON:-python3}" -c "__import__('${1#*:}-stubs')" ;;
     module:*) "${PYTHON:-python3}" -c "import ${1#*:}" ;;
     esac >/dev/null 2>&1
 }
