@@ -32,6 +32,9 @@ LANGUAGE := -std=c11 -fopenmp -I. -Iinclude $(DEFINES)
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
 
+# V=1 shows whole commands.
+briefly = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),,@echo '  $(1) $@';)
+
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(foreach d,$(1),$(d)/*.c $(d)/*/*.c)))
 LIBRARY_OBJECTS := $(call objects,io index builder)
 PROGRAM_OBJECTS := $(call objects,tools)
@@ -49,18 +52,18 @@ $(BUILD)/flags: always
 
 $(BUILD)/obj/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
-	$(COMPILE) -MMD -MP -c $< -o $@
+	$(call briefly,CC) $(COMPILE) -MMD -MP -c $< -o $@
 
 $(BUILD)/libskewdex.a: $(LIBRARY_OBJECTS)
-	$(RM) $@
-	$(AR) qcs $@ $^
+	@$(RM) $@
+	$(call briefly,AR) $(AR) qcs $@ $^
 
 $(BUILD)/libskewdex.so: $(LIBRARY_OBJECTS)
-	$(LINK) -shared -Wl,-soname,$(SONAME) $^ $(LIBS) -o $@
-	ln -sf libskewdex.so $(BUILD)/$(SONAME)
+	$(call briefly,LD) $(LINK) -shared -Wl,-soname,$(SONAME) $^ $(LIBS) -o $@
+	@ln -sf libskewdex.so $(BUILD)/$(SONAME)
 
 $(BUILD)/skewdex: $(PROGRAM_OBJECTS) $(BUILD)/libskewdex.a
-	$(LINK) $^ $(LIBS) -lmd -o $@
+	$(call briefly,LD) $(LINK) $^ $(LIBS) -lmd -o $@
 
 # A target that installs packages does its work in a second make, which finds the new libraries.
 ON_ALL_CORES = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))

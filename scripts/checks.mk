@@ -6,6 +6,7 @@ PYTEST_FOLDERS := $(patsubst tests/%/,%,$(sort $(dir $(wildcard tests/*/test_*.p
 tree = $(sort $(shell find $(wildcard .ci include io index builder tools examples scripts tests) \
                            -name build -prune -o -name '$(1)' -print))
 C_SOURCES = $(call tree,*.c)
+FORMATTED = $(call tree,*.[ch]) $(call tree,*.cpp)
 PYTHON_SOURCES = $(filter-out tests/%,$(call tree,*.py)) \
                  $(filter-out tests/bench/test_%,$(wildcard tests/bench/*.py))
 
@@ -15,6 +16,7 @@ PYTHON_SOURCES = $(filter-out tests/%,$(call tree,*.py)) \
 test:
 	@scripts/packages.sh build test
 	@$(MAKE) $(ON_ALL_CORES) --output-sync check
+	@echo All tests passed.
 
 # tests/release compiles the project anew several times, and is left to `make pytest/release`.
 # Python cannot load a sanitized library.
@@ -24,7 +26,7 @@ unit-tests: $(addprefix unit/,$(UNIT_TESTS))
 
 $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT_OBJECTS) $(BUILD)/libskewdex.a
 	@mkdir -p $(@D)
-	$(LINK) $^ $(LIBS) -lcmocka -ldivsufsort -o $@
+	$(call briefly,LD) $(LINK) $^ $(LIBS) -lcmocka -ldivsufsort -o $@
 
 # Tests run side by side, so a thread that waits must not spin.
 unit/% pytest/%: export OMP_WAIT_POLICY = passive
@@ -51,10 +53,10 @@ everything: all $(patsubst %.c,$(BUILD)/obj/%.o,$(C_SOURCES))
 lint: format-check flake8 mypy shellcheck tidy
 
 format:
-	@clang-format -i $(call tree,*.[ch])
+	@clang-format -i $(FORMATTED)
 
 format-check:
-	@clang-format --dry-run --Werror $(call tree,*.[ch])
+	@clang-format --dry-run --Werror $(FORMATTED)
 
 tidy: $(addprefix tidy/,$(C_SOURCES))
 
@@ -64,10 +66,10 @@ tidy/%:
 	@clang-tidy --quiet $* -- $(LANGUAGE) $(WARNINGS) -fno-caret-diagnostics
 
 flake8:
-	$(PYTHON) -m flake8 $(call tree,*.py)
+	$(call briefly,run) $(PYTHON) -m flake8 $(call tree,*.py)
 
 mypy:
-	$(PYTHON) -m mypy --strict --cache-dir $(BUILD)/mypy $(PYTHON_SOURCES)
+	$(call briefly,run) $(PYTHON) -m mypy --strict --cache-dir $(BUILD)/mypy $(PYTHON_SOURCES)
 
 shellcheck:
 	shellcheck .ci/run $(call tree,*.sh) $(call tree,*.bash)

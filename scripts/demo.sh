@@ -32,9 +32,12 @@ show skewdex info demo.skx
 show skewdex verify --full demo.skx
 show skewdex find --count demo.skx GATTACA GATTACAGAT TTAGGGTTAGGG
 show skewdex find --max-hits 5 demo.skx GATTACAGAT
-record=$(skewdex info --records demo.skx | awk '$2 >= 120 && !name { name = $1 } END { print name }')
-if [ -n "$record" ]; then
-    show skewdex extract demo.skx "{$record}:1-120"
-    show skewdex lce demo.skx "{$record}:1" "{$record}:7"
+
+# Two places of one pattern: the letters at each, and how far they go on to agree.
+skewdex find --strand forward --max-hits 2 -o hits.bed demo.skx GATTACAGAT
+if { read -r a a_start _ && read -r b b_start _; } <hits.bed; then
+    show skewdex extract demo.skx "$a:$((a_start + 1))-$((a_start + 60))" \
+        "$b:$((b_start + 1))-$((b_start + 60))"
+    show skewdex lce demo.skx "$a:$((a_start + 1))" "$b:$((b_start + 1))"
 fi
 printf '\nThe index is %s.\n' "$build/demo/demo.skx"

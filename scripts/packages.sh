@@ -79,13 +79,13 @@ elif has_command dnf; then
     manager=dnf
 fi
 
-missing='' missing_conda='' essential=false
+missing='' missing_conda='' essential=''
 while read -r group probe apt dnf conda; do
     case " $* " in *" ${group%\?} "*) ;; *) continue ;; esac
     is_there "$probe" && continue
-    [ "$group" = "${group%\?}" ] && essential=true
     package=$apt
     [ $manager = dnf ] && package=$dnf
+    [ "$group" = "${group%\?}" ] && [ "$package" != - ] && essential="$essential $package"
     case "$missing - " in *" $package "*) ;; *) missing="$missing $package" ;; esac
     case "$missing_conda - " in *" $conda "*) ;; *) missing_conda="$missing_conda $conda" ;; esac
 done <<END
@@ -93,23 +93,29 @@ $(table)
 END
 [ -n "$missing" ] || exit 0
 
-# shellcheck disable=SC2086 # a list of names
-install_with() {
-    echo "Installing missing packages:$missing" >&2
+install_list() {
     if [ $manager = dnf ]; then
-        "$@" dnf install -y $missing
+        $as_root dnf install -y "$@"
     else
-        "$@" apt-get update -qq || true # one unreachable source need not be the one that we use
-        "$@" DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
+        $as_root DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
     fi
 }
 
-if [ $manager != conda ]; then
-    if [ "$(id -u)" = 0 ]; then
-        install_with env && exit 0
-    elif sudo -n true 2>/dev/null; then
-        install_with sudo -n env && exit 0
-    fi
+as_root=''
+if [ "$(id -u)" = 0 ]; then
+    as_root="env"
+elif sudo -n true 2>/dev/null; then
+    as_root="sudo -n env"
+fi
+
+# shellcheck disable=SC2086 # lists of names
+if [ -n "$as_root" ] && [ $manager != conda ]; then
+    echo "Installing missing packages:$missing" >&2
+    # One source that cannot be reached need not be the one that has our packages.
+    [ $manager = dnf ] || $as_root apt-get update -qq || true
+    install_list $missing && exit 0
+    # The distribution may lack an optional one.
+    [ -n "$essential" ] && [ "$essential" != "$missing" ] && install_list $essential && exit 0
 fi
 
 {
@@ -119,6 +125,6 @@ fi
     dnf) echo "    sudo dnf install$missing" && echo "or, without root:" ;;
     esac
     echo "    conda install -c conda-forge -c bioconda$missing_conda"
-    $essential || echo "They are optional: going on without them."
+    [ -n "$essential" ] || echo "They are optional: going on without them."
 } >&2
-! $essential
+[ -z "$essential" ]

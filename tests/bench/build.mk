@@ -1,10 +1,10 @@
-$(BUILD)/bench/simulate: $(patsubst %,$(BUILD)/obj/tests/%.o,bench/simulate support/simulate support/random)
+$(BUILD)/bench/simulate: $(addprefix $(BUILD)/obj/tests/,bench/simulate.o support/simulate.o support/random.o)
 	@mkdir -p $(@D)
-	$(LINK) $^ -lxxhash -o $@
+	$(call briefly,LD) $(LINK) $^ -lxxhash -o $@
 
 $(BUILD)/bench/divsufsort_kasai: $(BUILD)/obj/tests/bench/divsufsort_kasai.o
 	@mkdir -p $(@D)
-	$(LINK) $^ -ldivsufsort -o $@
+	$(call briefly,LD) $(LINK) $^ -ldivsufsort -o $@
 
 # `make bench FASTA='a.fa b.fa' BENCH='-m 128M'`; `make bench BENCH=--help` lists the options.
 .PHONY: bench

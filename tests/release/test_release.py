@@ -78,6 +78,13 @@ def test_the_tarball_gives_itself_again(source, version):
     assert (source / "build" / name).read_bytes() == (source.parents[1] / name).read_bytes()
 
 
+def test_the_demo_takes_a_users_file(source, prefix, tmp_path):
+    fasta = tmp_path / "my genome.fa"
+    fasta.write_text(">chr1\nGATTACAGATCCA\n>chr2\nTTGATTACAGATCCG\n")
+    shown = make(source, "demo", f"FASTA={fasta}")
+    assert "$ skewdex lce demo.skx chr1:1 chr2:3\n12\n" in shown
+
+
 def test_the_installed_program_works(prefix, tmp_path):
     assert_builds_an_index(prefix / "bin/skewdex", tmp_path)
     assert ".TH" in (prefix / "share/man/man1/skewdex.1").read_text()
