@@ -1,5 +1,5 @@
 /* The textbook peer: libdivsufsort, then Kasai's algorithm in its Φ form.
- * `divsufsort_kasai TEXT OUTPUT` writes the suffix array and then the LCP array, 32 bits a value. */
+ * `divsufsort_kasai TEXT OUTPUT` writes the suffix array, then the LCP array, 32 bits a value. */
 #include <divsufsort.h>
 #include <errno.h>
 #include <stdbool.h>

@@ -5,6 +5,7 @@
 
 #include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -299,6 +300,45 @@ static void too_small_a_budget_is_refused(void **state)
     discard(&index);
 }
 
+static uint64_t peak_resident_bytes(void)
+{
+    FILE *status = fopen("/proc/self/status", "r");
+    assert_non_null(status);
+    char line[256];
+    do
+        assert_non_null(fgets(line, sizeof line, status));
+    while (strncmp(line, "VmHWM:", 6) != 0);
+    assert_int_equal(fclose(status), 0);
+    return SKX_KIB(strtoull(line + 6, NULL, 10));
+}
+
+/* N takes room in the text and in the inverse sample, but no time to sort. */
+static void the_budget_holds_for_a_text_that_exceeds_it(void **state)
+{
+    (void)state;
+    enum { BLOCKS = 1000, SYMBOLS = 2000, BUDGET = 16 << 20, PROGRAM = 4 << 20 };
+    if (getenv("SKEWDEX_SANITIZED"))
+        skip();
+    test_path input = test_path_of("gaps.fa");
+    FILE *file = fopen(input.text, "w");
+    assert_true(file && fputs(">gaps\n", file) >= 0);
+    memset(letters, 'N', MAX_LETTERS);
+    for (uint64_t block = 0; block < BLOCKS; block++) {
+        (void)simulate(SIMULATE_RANDOM, block, letters, SYMBOLS);
+        assert_int_equal(fwrite(letters, 1, MAX_LETTERS, file), MAX_LETTERS);
+    }
+    assert_int_equal(fclose(file), 0);
+    specimen index = build(input.text, SKX_ALPHABET_DNA, false);
+
+    file = fopen("/proc/self/clear_refs", "w"); /* "5" lowers the peak to the present size */
+    assert_true(file && fputs("5", file) >= 0 && fclose(file) == 0);
+    uint64_t before = peak_resident_bytes();
+    skx_verify_options options = {sizeof options, true, 64, BUDGET};
+    assert_ok(skx_verify(index.path.text, &options, &index.error), &index.error);
+    assert_in_range(peak_resident_bytes() - before, 1, BUDGET - PROGRAM);
+    discard(&index);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -311,6 +351,7 @@ int main(void)
         cmocka_unit_test(a_wrong_value_in_any_derived_table_is_rejected),
         cmocka_unit_test(impossible_facts_are_rejected),
         cmocka_unit_test(too_small_a_budget_is_refused),
+        cmocka_unit_test(the_budget_holds_for_a_text_that_exceeds_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
