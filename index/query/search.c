@@ -64,15 +64,16 @@ SKX_INLINE bool read_bounds(const skx_index *index, search_state *search)
     const skx_array *table = &index->prefix_table;
     search->high = skx_min(skx_array_get(table, search->high), index->header.suffixes);
     search->low = skx_min(skx_array_get(table, search->low), search->high);
-    skx_array_prefetch(&index->suffix_array, middle_of(search));
     return search->low < search->high;
 }
 
 SKX_INLINE void read_position(const skx_index *index, search_state *search)
 {
     search->position = skx_index_position(index, middle_of(search));
-    skx_text_prefetch(&index->text,
-                      search->position + skx_min(search->low_shared, search->high_shared));
+    uint64_t from = search->position + skx_min(search->low_shared, search->high_shared);
+    const uint64_t *word = index->text.words + from * index->text.symbol_bits / 64;
+    __builtin_prefetch(word);
+    __builtin_prefetch(word + 2); /* which may lie in the next line */
 }
 
 /* Tells whether the search goes on. */
@@ -82,7 +83,6 @@ SKX_INLINE bool halve(const skx_index *index, search_state *search)
     comparison result = compare(index, &search->pattern, search->position,
                                 skx_min(search->low_shared, search->high_shared));
     if (result.shared == search->pattern.length) {
-        __builtin_prefetch(index->lcp_bytes + middle);
         search->found = true;
         return false;
     }
@@ -96,7 +96,6 @@ SKX_INLINE bool halve(const skx_index *index, search_state *search)
     search->low_shared ^= (search->low_shared ^ result.shared) & less;
     search->high ^= (search->high ^ middle) & ~less;
     search->high_shared ^= (search->high_shared ^ result.shared) & ~less;
-    skx_array_prefetch(&index->suffix_array, middle_of(search));
     return search->low < search->high;
 }
 
@@ -112,6 +111,8 @@ static void run_batch(const skx_index *index, const skx_pattern *patterns, size_
         open_count += read_bounds(index, &searches[i]);
     }
     while (open_count > 0) {
+        for (size_t i = 0; i < open_count; i++)
+            skx_array_prefetch(&index->suffix_array, middle_of(open[i]));
         for (size_t i = 0; i < open_count; i++)
             read_position(index, open[i]);
         size_t kept = 0;
@@ -138,6 +139,10 @@ void skx_find_intervals(const skx_index *index, const skx_pattern *patterns, siz
     for (size_t first = 0; first < count; first += SKX_SEARCH_BATCH) {
         size_t batch = skx_min(count - first, SKX_SEARCH_BATCH);
         run_batch(index, patterns + first, batch, searches);
+        for (size_t i = 0; i < batch; i++) {
+            bool widens = searches[i].high - searches[i].low > 1; /* none is left of a failure */
+            __builtin_prefetch(index->lcp_bytes + widens * middle_of(&searches[i]));
+        }
         for (size_t i = 0; i < batch; i++)
             intervals[first + i] = interval_of(index, &searches[i]);
     }
