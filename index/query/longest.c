@@ -146,7 +146,7 @@ static void run_lanes(longest_hunt *hunt)
             } else {
                 lanes[i] = lanes[--count];
             }
-        skx_find_prefixes(hunt->index, probes, count, results);
+        skx_find_prefixes(hunt->index, probes, count, best, results);
         for (size_t i = 0; i < count; i++)
             take_result(hunt, &lanes[i], results[i]);
     }

@@ -1,6 +1,8 @@
 /* Each step of a search waits for two cache misses, one in the suffix array and one in the text. So
- * a batch moves in rounds: every search asks for its next line before any of them reads one. A
- * search stops at the first suffix that matches, and the LCP array gives the others. */
+ * a batch moves in rounds: every search asks for its next line before any of them reads one. The
+ * asking has short loops of its own, since only there do misses of the TLB overlap too.
+ *
+ * A search stops at the first suffix that matches, and the LCP array gives the others. */
 #include "index/query/search.h"
 
 #include "index/query/extend.h"
@@ -155,12 +157,13 @@ static uint64_t shared_with_rank(const skx_index *index, const search_state *sea
 
 /* The longest prefix is shared with a neighbour of the place where the pattern would stand. One
  * that the prefix table ruled out has not been compared, but shares less than a key. */
-static skx_prefix prefix_of(const skx_index *index, const search_state *search)
+static skx_prefix prefix_of(const skx_index *index, const search_state *search, uint64_t wanted)
 {
     if (search->found)
         return (skx_prefix){search->pattern.length, middle_of(search)};
     uint64_t below = search->low_shared, above = search->high_shared;
-    if (skx_max(below, above) * index->text.symbol_bits < index->header.prefix_bits) {
+    if (skx_max(skx_max(below, above), wanted) * index->text.symbol_bits <
+        index->header.prefix_bits) {
         if (below == 0 && search->low > 0)
             below = shared_with_rank(index, search, search->low - 1);
         if (above == 0 && search->high < index->header.suffixes)
@@ -171,14 +174,14 @@ static skx_prefix prefix_of(const skx_index *index, const search_state *search)
 }
 
 void skx_find_prefixes(const skx_index *index, const skx_pattern *patterns, size_t count,
-                       skx_prefix *prefixes)
+                       uint64_t wanted, skx_prefix *prefixes)
 {
     search_state searches[SKX_SEARCH_BATCH];
     for (size_t first = 0; first < count; first += SKX_SEARCH_BATCH) {
         size_t batch = skx_min(count - first, SKX_SEARCH_BATCH);
         run_batch(index, patterns + first, batch, searches);
         for (size_t i = 0; i < batch; i++)
-            prefixes[first + i] = prefix_of(index, &searches[i]);
+            prefixes[first + i] = prefix_of(index, &searches[i], wanted);
     }
 }
 

@@ -26,8 +26,9 @@ typedef struct {
     uint64_t length, rank;
 } skx_prefix;
 
-/* Gives the longest prefix of each pattern that occurs. The index must have a suffix. */
+/* Gives the longest prefix of each pattern that occurs. The index must have a suffix. Where it is
+ * shorter than `wanted`, and not the whole pattern, a shorter one may be given, which is faster. */
 void skx_find_prefixes(const skx_index *index, const skx_pattern *patterns, size_t count,
-                       skx_prefix *prefixes);
+                       uint64_t wanted, skx_prefix *prefixes);
 
 #endif

@@ -144,7 +144,7 @@ static void the_longest_prefix_is_found(void **state)
             if (!skx_pack_letters(model->index, letters, pattern.length, words))
                 continue;
             skx_prefix prefix;
-            skx_find_prefixes(model->index, &pattern, 1, &prefix);
+            skx_find_prefixes(model->index, &pattern, 1, 0, &prefix);
             size_t longest = 0;
             for (size_t position = 0; position < model->length; position++)
                 longest = skx_max(longest, shared_prefix(model, letters, pattern.length, position));
