@@ -10,7 +10,7 @@
 /* Large buffers are mapped, since malloc may keep freed memory resident. AddressSanitizer guards
  * only what malloc gave. */
 #ifdef __SANITIZE_ADDRESS__
-#define MAP_FROM UINT64_MAX
+#define MAP_FROM SKX_MIB(64) /* beyond it, zeroing takes seconds */
 #else
 #define MAP_FROM ((uint64_t)SKX_PAGE)
 #endif

@@ -45,7 +45,7 @@ SANITIZED ?= check
 # memory stand aside when SKEWDEX_SANITIZED is set.
 sanitize:
 	ASAN_OPTIONS=exitcode=99:allocator_may_return_null=1 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1 \
-	SKEWDEX_SANITIZED=1 $(MAKE) --output-sync $(SANITIZED) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)'
+	SKEWDEX_SANITIZED=1 $(MAKE) $(ON_ALL_CORES) --output-sync $(SANITIZED) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)'
 
 # Compiles every C file, whether or not anything links it.
 everything: all $(patsubst %.c,$(BUILD)/obj/%.o,$(C_SOURCES))

@@ -71,7 +71,8 @@ static specimen build_varied(skx_alphabet alphabet, bool skip_masked, size_t len
 {
     (void)simulate(SIMULATE_RANDOM, 2, letters, length);
     memcpy(letters + 400, letters, 300);
-    memcpy(letters + 720, "XXXXxacgt-", 10);
+    static const char odd[] = {'X', 'X', 'X', 'X', 'x', 'a', 'c', 'g', 't', '-'};
+    memcpy(letters + 720, odd, sizeof odd);
     return build_records(length, length > 1000 ? 750 : length, alphabet, skip_masked);
 }
 
