@@ -58,6 +58,11 @@ def test_nor_is_the_query_file(skewdex, pair, call):
     assert queries.read_text() == "ACGT\n"
 
 
+@pytest.mark.parametrize("call", ["find -f", "lce -f", "extract -f", "lcs"])
+def test_an_empty_query_file_is_no_silent_success(skewdex, pair, call):
+    assert "queries" in skewdex.fails(*on(pair.index, call), skewdex.write("queries", "\n"))
+
+
 @every_call
 def test_what_is_no_index(skewdex, pair, call):
     assert "absent.skx" in skewdex.fails(*on("absent.skx", call))

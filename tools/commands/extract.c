@@ -2,6 +2,7 @@
 
 #include "io/bits.h"
 #include "io/seq/lines.h"
+#include "io/seq/path.h"
 #include "tools/output/places.h"
 #include "tools/run/job.h"
 
@@ -108,10 +109,13 @@ static skx_status print_listed(extractor *self, skx_error *error)
     skx_read_options reading = job_read_options(&self->job, &ledger);
     skx_lines *lines = NULL;
     skx_status status = skx_lines_open(&lines, given.file, &reading, error);
-    while (status == SKX_OK) {
+    for (bool is_first = true; status == SKX_OK; is_first = false) {
         skx_field line;
         skx_region region;
         status = skx_lines_next(lines, &line, error);
+        if (status == SKX_OK && !line.text && is_first)
+            status = skx_fail(error, SKX_ERROR_INPUT, "%s: the list has no regions",
+                              skx_path_label(given.file));
         if (status != SKX_OK || !line.text)
             break;
         if (skx_parse_region(self->job.index, line.text, &region, error) == SKX_OK)

@@ -81,12 +81,21 @@ static skx_status read_pair(pair_list *list, skx_row *row, skx_error *error)
                 skx_path_label(given.file), skx_lines_number(list->lines));
         status = read_row(list->lines, row, error);
     }
-    if (status != SKX_OK || row->count == 0)
+    if (status != SKX_OK)
         return status;
-    if (row->count != 2 || row->fields[0].length >= MAX_POSITION ||
-        row->fields[1].length >= MAX_POSITION)
-        return skx_lines_reject(list->lines, "expected two positions, as in chr1:100 chr2:200",
-                                error);
+    if (row->count == 0 && is_first)
+        return skx_fail(error, SKX_ERROR_INPUT, "%s: the list has no positions",
+                        skx_path_label(given.file));
+    if (row->count == 0)
+        return SKX_OK;
+    if (row->count != 2) {
+        skx_error_set(error, SKX_ERROR_INPUT,
+                      "expected two positions, as in chr1:100 chr2:200, not %zu field%s",
+                      row->count, row->count == 1 ? "" : "s");
+        return skx_lines_reject(list->lines, error->message, error);
+    }
+    if (row->fields[0].length >= MAX_POSITION || row->fields[1].length >= MAX_POSITION)
+        return skx_lines_reject(list->lines, "a name is longer than any in an index", error);
     return is_first ? check_first_pair(list, row, error) : SKX_OK;
 }
 
