@@ -77,6 +77,7 @@ static skx_status read_at_least(skx_intake *intake, uint8_t *bytes, size_t least
 
 skx_status skx_intake_want(skx_intake *intake, size_t count, skx_error *error)
 {
+    count = skx_min(count, SKX_INTAKE_BYTES);
     if (intake->left >= count || intake->ended)
         return SKX_OK;
     intake->at = memmove(intake->buffer, intake->at, intake->left);

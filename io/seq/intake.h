@@ -4,10 +4,13 @@
 
 #include "io/ledger.h"
 
-enum {
-    SKX_INTAKE_BYTES = 256 << 10,
-    SKX_PATIENCE_MS = 100 /* a wait for input is interrupted this often, to see if it should end */
-};
+/* The readers' other buffers are sized by this one. Fuzzers shrink it to the size of their files.
+ */
+#ifndef SKX_INTAKE_BYTES
+#define SKX_INTAKE_BYTES (256 << 10)
+#endif
+
+enum { SKX_PATIENCE_MS = 100 }; /* a wait for input stops this often, to see if it should end */
 
 typedef struct {
     const char *label;
@@ -28,13 +31,19 @@ SKX_CHECK skx_status skx_intake_open(skx_intake *intake, const char *path, skx_l
                                      skx_error *error);
 void skx_intake_close(skx_intake *intake);
 
-/* Makes `left` at least `count`, unless the file ends first. `count` must fit the buffer. */
+/* Makes `left` at least `count`, unless the file ends or the buffer is full first. */
 SKX_CHECK skx_status skx_intake_want(skx_intake *intake, size_t count, skx_error *error);
 
 static inline void skx_intake_skip(skx_intake *intake, size_t count)
 {
     intake->at += count;
     intake->left -= count;
+}
+
+/* What may follow binary data: the zeros of xz and of tape drives, or an editor's final newline. */
+static inline bool skx_is_padding(int byte)
+{
+    return byte == 0 || byte == '\n' || byte == '\r';
 }
 
 /* Fills `bytes`, past the buffer. `*count` is below `capacity` only at the file's end. */

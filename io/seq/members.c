@@ -43,35 +43,45 @@ static bgzip_member measure_bgzip(const uint8_t *at, size_t left)
     size_t end = skx_min(EXTRA + load16(at + EXTRA_LENGTH), left);
     for (size_t field = EXTRA; field + BC_BYTES <= end; field += 4 + load16(at + field + 2)) {
         size_t length = load16(at + field + 4) + 1;
-        if (memcmp(at + field, "BC\2\0", 4) == 0 && length >= end + TRAILER && length <= left)
-            return (bgzip_member){length,
-                                  skx_min(skx_load64(at + length - TRAILER) >> 32, BGZIP_MOST)};
+        if (memcmp(at + field, "BC\2\0", 4) != 0 || length < end + TRAILER || length > left)
+            continue;
+        size_t content = skx_load64(at + length - TRAILER) >> 32;
+        if (content <= BGZIP_MOST && content < SKX_CONTENT_BYTES)
+            return (bgzip_member){length, content};
     }
     return (bgzip_member){0};
 }
 
-/* Moves to the next member, over the zeros with which xz and tape drives pad. */
+/* Moves to the next member. */
 static skx_status find_member(skx_members *members, bgzip_member *bgzip, skx_error *error)
 {
     skx_intake *intake = &members->intake;
     skx_status status = SKX_OK;
     while ((status = skx_intake_want(intake, MEMBER_HEAD, error)) == SKX_OK && intake->left > 0 &&
-           *intake->at == 0)
+           skx_is_padding(*intake->at))
         skx_intake_skip(intake, 1);
     if (status != SKX_OK)
         return status;
     *bgzip = measure_bgzip(intake->at, intake->left);
     if (members->in_bgzip && bgzip->length == 0)
-        return skx_fail(error, SKX_ERROR_INPUT,
-                        "%s: the bgzip data are cut short (truncated): their end-of-file block is "
-                        "missing; copy or download the file again",
-                        intake->label);
+        return skx_fail(
+            error, SKX_ERROR_INPUT,
+            "%s: the bgzip data are cut short (truncated) or damaged: their end-of-file block is "
+            "missing; copy or download the file again",
+            intake->label);
     if (intake->left > 0 && !skx_compression_of(intake->at, intake->left))
         return skx_fail(error, SKX_ERROR_INPUT,
                         "%s: other bytes follow the compressed data; the file is damaged, or was "
                         "joined to an uncompressed one",
                         intake->label);
     return SKX_OK;
+}
+
+/* A block was last read on another core. A decoder's small stores would win its cache lines back
+ * one by one; a single sweep does it much faster. */
+static void warm(uint8_t *bytes, size_t length)
+{
+    memset(bytes, 0, length);
 }
 
 /* Decodes until the member ends or the block is full. */
@@ -91,7 +101,21 @@ static skx_status decode_member(skx_members *members, skx_content *block, skx_er
         skx_intake_skip(intake, intake->left - decoder->in_left);
     }
     block->length = SKX_CONTENT_BYTES - decoder->out_left;
-    return status;
+    if (status != SKX_OK || decoder->in_member || members->stated_end == 0)
+        return status;
+    bool is_as_stated = members->stated_end == intake->taken - intake->left;
+    members->stated_end = 0;
+    return is_as_stated ? SKX_OK : skx_decoder_damaged(decoder, error);
+}
+
+static skx_status begin_member(skx_members *members, bgzip_member bgzip, skx_error *error)
+{
+    const skx_intake *intake = &members->intake;
+    members->stated_end = bgzip.length > 0 ? intake->taken - intake->left + bgzip.length : 0;
+    members->decoder.in = intake->at;
+    members->decoder.in_left = intake->left;
+    return skx_decoder_begin(&members->decoder, skx_compression_of(intake->at, intake->left),
+                             error);
 }
 
 /* Gives the block a bgzip member to inflate later, if it has room, and a byte to spare. */
@@ -110,7 +134,8 @@ static bool defer_member(skx_intake *intake, bgzip_member bgzip, skx_content *bl
 static skx_status fill_from_members(skx_members *members, skx_content *block, skx_error *error)
 {
     skx_intake *intake = &members->intake;
-    skx_decoder *decoder = &members->decoder;
+    if (members->decoder.in_member)
+        warm(block->bytes, SKX_CONTENT_BYTES);
     skx_status status = decode_member(members, block, error);
     while (status == SKX_OK && block->length < SKX_CONTENT_BYTES) {
         bgzip_member bgzip;
@@ -123,13 +148,8 @@ static skx_status fill_from_members(skx_members *members, skx_content *block, sk
             bool is_mixed = block->length > 0 && block->deflated_length == 0;
             if (is_mixed || !defer_member(intake, bgzip, block))
                 break;
-        } else {
-            decoder->in = intake->at;
-            decoder->in_left = intake->left;
-            status =
-                skx_decoder_begin(decoder, skx_compression_of(intake->at, intake->left), error);
-            if (status == SKX_OK)
-                status = decode_member(members, block, error);
+        } else if ((status = begin_member(members, bgzip, error)) == SKX_OK) {
+            status = decode_member(members, block, error);
         }
         members->in_bgzip = bgzip.content > 0;
     }
@@ -153,21 +173,30 @@ skx_status skx_members_fill(skx_members *members, skx_content *block, skx_error 
     return status;
 }
 
+/* Inflates the bgzip member at the decoder's input. */
+static skx_status inflate_member(skx_decoder *decoder, bgzip_member bgzip, skx_error *error)
+{
+    warm(decoder->out, bgzip.content);
+    decoder->in_left = bgzip.length;
+    decoder->out_left = bgzip.content + 1; /* so that content beyond the stated size shows */
+    skx_status status =
+        skx_decoder_begin(decoder, skx_compression_of(decoder->in, bgzip.length), error);
+    while (status == SKX_OK && decoder->in_member && decoder->out_left > 0)
+        status = skx_decoder_step(decoder, error);
+    bool is_as_stated = decoder->in_left == 0 && decoder->out_left == 1;
+    return status != SKX_OK || is_as_stated ? status : skx_decoder_damaged(decoder, error);
+}
+
 skx_status skx_content_inflate(skx_content *block, skx_error *error)
 {
-    if (block->deflated_length == 0)
-        return SKX_OK;
-    const skx_compression *gzip = skx_compression_of(block->deflated, block->deflated_length);
     skx_decoder *decoder = &block->inflater;
     decoder->in = block->deflated;
-    decoder->in_left = block->deflated_length;
     decoder->out = block->bytes;
-    decoder->out_left = block->length + 1; /* so that content beyond the stated sizes shows */
     skx_status status = SKX_OK;
-    while (status == SKX_OK && decoder->out_left > 0 &&
-           (decoder->in_member || decoder->in_left > 0))
-        status = decoder->in_member ? skx_decoder_step(decoder, error)
-                                    : skx_decoder_begin(decoder, gzip, error);
-    return status == SKX_OK && decoder->out_left != 1 ? skx_decoder_damaged(decoder, error)
-                                                      : status;
+    for (size_t left = block->deflated_length; left > 0 && status == SKX_OK;) {
+        bgzip_member bgzip = measure_bgzip(decoder->in, left);
+        status = inflate_member(decoder, bgzip, error);
+        left -= bgzip.length;
+    }
+    return status;
 }

@@ -7,7 +7,7 @@
 #include "io/seq/decoder.h"
 #include "io/seq/intake.h"
 
-enum { SKX_CONTENT_BYTES = 512 << 10 };
+enum { SKX_CONTENT_BYTES = 2 * SKX_INTAKE_BYTES };
 
 typedef struct {
     uint8_t *bytes; /* SKX_CONTENT_BYTES of room */
@@ -25,7 +25,8 @@ typedef struct {
     skx_decoder decoder;
     bool is_compressed;
     bool in_bgzip; /* the last member was bgzip's, and not the empty one that ends its files */
-    uint64_t counted;
+    uint64_t stated_end; /* of the bgzip member that is being decoded, or 0 */
+    uint64_t counted;    /* bytes of the file that blocks have told of */
 } skx_members;
 
 /* For a zeroed struct whose intake has been opened. Close it even after a failure. */

@@ -1,12 +1,13 @@
 #include "io/seq/scanner.h"
 
 #include "io/bits.h"
+#include "io/seq/intake.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
 
-enum { WINDOW_BYTES = 128 << 10 };
+enum { WINDOW_BYTES = SKX_INTAKE_BYTES / 2 };
 
 static bool begins_twobit(const uint8_t *head, size_t length)
 {

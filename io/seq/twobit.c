@@ -1,6 +1,7 @@
 #include "io/seq/twobit.h"
 
 #include "io/bits.h"
+#include "io/seq/intake.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -140,10 +141,10 @@ static skx_status reach_record(skx_twobit *self, skx_error *error)
     return take(self, NULL, offset - self->offset, error);
 }
 
-/* Zeros may pad the file. Anything else could be a second file, whose records would be lost. */
+/* Anything but padding could be a second file, whose records would be lost. */
 static skx_status expect_end(skx_scanner *scanner, skx_error *error)
 {
-    while (skx_scanner_peek(scanner) == 0)
+    while (skx_is_padding(skx_scanner_peek(scanner)))
         scanner->at++;
     if (skx_scanner_peek(scanner) == SKX_END)
         return skx_scanner_status(scanner, error);
