@@ -155,7 +155,7 @@ static skx_status reject_byte(skx_fastx *self, uint8_t byte, skx_error *error)
     if (self->kind == SKX_FASTX_BARE && header_comes_soon(scanner))
         return reject_preamble(self, error);
     return skx_scanner_reject(scanner, error, scanner->line, "%s",
-                              skx_letter_complaint(scanner->options.alphabet, byte).text);
+                              skx_letter_complaint(scanner->options.alphabet, byte, true).text);
 }
 
 /* Ends the record at a line that begins with `byte`, or at the end of the file. */

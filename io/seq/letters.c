@@ -20,7 +20,7 @@ skx_letter_set skx_letters_of(skx_alphabet alphabet)
     return set;
 }
 
-skx_complaint skx_letter_complaint(skx_alphabet alphabet, uint8_t byte)
+skx_complaint skx_letter_complaint(skx_alphabet alphabet, uint8_t byte, bool may_be_protein)
 {
     const char *kind = alphabet == SKX_ALPHABET_DNA ? "a DNA" : "a protein";
     skx_letter_set protein = skx_letters_of(SKX_ALPHABET_PROTEIN);
@@ -30,7 +30,7 @@ skx_complaint skx_letter_complaint(skx_alphabet alphabet, uint8_t byte)
                        kind);
     else if (byte >= ' ' && byte <= '~')
         (void)snprintf(result.text, sizeof result.text, "'%c' is not %s letter%s", byte, kind,
-                       skx_is_letter(&protein, byte)
+                       may_be_protein && skx_is_letter(&protein, byte)
                            ? "; for protein, build the index with --alphabet protein"
                            : "");
     else
@@ -85,10 +85,14 @@ SKX_TARGET_AVX2 static void copy_avx2(const skx_letter_set *set, skx_letter_copy
     while (own.from_end - own.from >= STEP && own.to_end - own.to >= STEP) {
         uint64_t others = copy_vector(rows, own.from, own.to) |
                           copy_vector(rows, own.from + 32, own.to + 32) << 32;
-        uint64_t count = _tzcnt_u64(others);
-        own.from += count;
-        own.to += count;
-        if (others && !pass_line_end(set, &own))
+        if (others == 0) { /* a branch, so that the next load need not wait for this one */
+            own.from += STEP;
+            own.to += STEP;
+            continue;
+        }
+        own.from += _tzcnt_u64(others);
+        own.to += _tzcnt_u64(others);
+        if (!pass_line_end(set, &own))
             break;
     }
     *copy = own;

@@ -23,8 +23,8 @@ typedef struct {
     char text[128];
 } skx_complaint;
 
-/* Says that a byte is no letter of the alphabet, and what may be the reason. */
-skx_complaint skx_letter_complaint(skx_alphabet alphabet, uint8_t byte);
+/* Says that a byte is no letter of the alphabet, and suggests protein if that may be. */
+skx_complaint skx_letter_complaint(skx_alphabet alphabet, uint8_t byte, bool may_be_protein);
 
 typedef struct {
     const uint8_t *from, *from_end;

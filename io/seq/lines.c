@@ -212,6 +212,8 @@ static skx_status split_row(skx_lines *self, skx_field line, skx_row *row, skx_e
             row->count = column + 1;
         row->has_separator = column > 0;
     }
+    if (separator == '\t' && row->count == 1 && self->separator != '\t')
+        row->has_separator = false; /* a stray tab at the end of a line */
     if (row->has_separator)
         self->separator = separator;
     return SKX_OK;

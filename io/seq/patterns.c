@@ -4,10 +4,13 @@
 
 #include <strings.h>
 
+#define DIGITS "0123456789"
 #define CAPITALS "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 #define SMALL_LETTERS "abcdefghijklmnopqrstuvwxyz"
 
-enum { UNMISTAKABLE_LENGTH = 6 }; /* a shorter word may well be a name */
+/* Words that are shorter may well be names or titles, and in the first column are taken for such.
+ */
+enum { UNMISTAKABLE_LENGTH = 6, SHORTEST_FIRST = 3 };
 
 skx_status skx_pattern_list_open(skx_pattern_list *list, skx_scanner *scanner, skx_error *error)
 {
@@ -47,7 +50,7 @@ static unsigned title_strength(skx_field field)
                                          "primer",   "oligo", "probe",   "kmer",    "mer",
                                          "motif",    "guide", "spacer",  "barcode", "peptide"};
     enum { SURE_TITLES = 3 };
-    if (strpbrk(field.text, "0123456789") && !strstr(field.text, "5'"))
+    if (strpbrk(field.text, DIGITS) && !strstr(field.text, "5'"))
         return 0;
     unsigned strength = 0;
     for (const char *word = field.text; *word; word += *word != '\0') {
@@ -71,7 +74,7 @@ static bool take_header(skx_pattern_list *self)
     unsigned best = 0;
     size_t column = 0;
     for (size_t i = 0; i < row->count; i++) {
-        if (looks_like_pattern(self, row->fields[i], strlen("ID") + 1))
+        if (looks_like_pattern(self, row->fields[i], SHORTEST_FIRST))
             return false;
         unsigned strength = title_strength(row->fields[i]);
         if (strength > 0 && strength >= best)
@@ -80,26 +83,37 @@ static bool take_header(skx_pattern_list *self)
     }
     if (best == 0)
         return false;
-    self->titled_column = column;
+    self->titled_column = row->count > 1 ? column : 0;
+    self->titles = row->count;
     skx_scanner_warn(self->scanner, skx_lines_number(self->lines), "skipped as a header row");
     return true;
 }
 
 /* ---- Columns ---- */
 
-/* Settles, from the first row that has several fields, where the patterns are. */
+/* R and pandas put the rows' numbers in a first column that has no title. */
+static size_t column_by_title(const skx_pattern_list *self)
+{
+    const skx_field *titled = &self->row.fields[self->titled_column - 1];
+    bool is_shifted = self->row.count == self->titles + 1 && could_be_pattern(self, titled[1]) &&
+                      strspn(self->row.fields[0].text, DIGITS) == self->row.fields[0].length;
+    return self->titled_column + is_shifted;
+}
+
+/* Settles where the patterns are, by the first row that has columns. */
 static skx_status choose_column(skx_pattern_list *self, skx_error *error)
 {
     const skx_row *row = &self->row;
+    if (self->titled_column > 0) {
+        self->column = column_by_title(self);
+        return SKX_OK;
+    }
     size_t possible = 0;
     size_t likely = 0;
-    self->column = self->titled_column;
-    if (self->column > 0 && self->column <= row->count &&
-        could_be_pattern(self, row->fields[self->column - 1]))
-        return SKX_OK;
-    self->column = row->count;
+    self->column = skx_max(row->count, 2);
     for (size_t i = 0; i < row->count; i++) {
-        bool is_possible = could_be_pattern(self, row->fields[i]);
+        bool is_possible = i > 0 ? could_be_pattern(self, row->fields[i])
+                                 : looks_like_pattern(self, row->fields[i], SHORTEST_FIRST);
         bool is_likely =
             is_possible && looks_like_pattern(self, row->fields[i], UNMISTAKABLE_LENGTH);
         if (is_likely || (is_possible && likely == 0))
@@ -121,10 +135,13 @@ static skx_status choose_column(skx_pattern_list *self, skx_error *error)
 static skx_status check_pattern(skx_pattern_list *self, skx_field *pattern, skx_error *error)
 {
     uint8_t stray = first_stray(self, *pattern);
-    if (stray != '\0')
-        return skx_scanner_reject(
-            self->scanner, error, skx_lines_number(self->lines), "'%.40s' is not a pattern: %s",
-            pattern->text, skx_letter_complaint(self->scanner->options.alphabet, stray).text);
+    if (stray != '\0') {
+        bool is_word = strpbrk(pattern->text, SMALL_LETTERS);
+        skx_complaint complaint =
+            skx_letter_complaint(self->scanner->options.alphabet, stray, !is_word);
+        return skx_scanner_reject(self->scanner, error, skx_lines_number(self->lines),
+                                  "'%.40s' is not a pattern: %s", pattern->text, complaint.text);
+    }
     size_t length = 0;
     for (size_t i = 0; i < pattern->length; i++)
         if (!skx_is_blank(pattern->text[i]))
@@ -144,14 +161,14 @@ static skx_status read_row(skx_pattern_list *self, skx_field *name, skx_field *p
     skx_row *row = &self->row;
     if (!row->has_separator && (self->column > 0 || first_stray(self, row->fields[0]) != '\0'))
         skx_row_split_at_blanks(row);
-    skx_status status = row->count > 1 && self->column == 0 ? choose_column(self, error) : SKX_OK;
+    bool is_bare = row->count == 1 && !row->has_separator;
+    skx_status status = !is_bare && self->column == 0 ? choose_column(self, error) : SKX_OK;
     if (status != SKX_OK)
         return status;
     if (!row->has_separator && row->count > skx_max(self->column, 2))
         return skx_lines_reject(self->lines,
                                 "too many words; a tab or a comma sets off a name from its pattern",
                                 error);
-    bool is_bare = row->count == 1 && (!row->has_separator || self->column == 0);
     size_t column = is_bare ? 0 : self->column - 1;
     size_t name_column = column == 0 ? 1 : 0;
     skx_field empty = {row->fields[0].text + row->fields[0].length, 0};

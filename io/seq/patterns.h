@@ -13,6 +13,7 @@ typedef struct {
     skx_row row;
     uint64_t rows;
     size_t column, titled_column; /* of the patterns, from 1, and what the header says; or 0 */
+    size_t titles;
     bool has_joined;
 } skx_pattern_list;
 

@@ -109,10 +109,16 @@ static void test_dna_patterns(void **state)
         {"\"p 1\" \"AC\"\n", "p 1=AC "},
         {"a,b;c\tAC\n", "a,b;c=AC "},
         {"sep=;\np1;AC\n", "p1=AC "},
-        {"AC,,\nGT,,\n", "AC=AC GT=GT "},
+        {"ACG,,\nGT,,\n", "ACG=ACG GT=GT "},
+        {"a,\nb,AC\n", "!b=AC "},
+        {"name,pattern\nACGT,\nb,AC\n", "!!b=AC "},
+        {"\"name\" \"seq\"\n\"1\" \"A\" \"GT\"\n", "!1=GT "},
+        {"name,pattern\na,xyz\nb,AC\n", "error line 2: 'xyz' is not a pattern"},
+        {"a,xyz\nb,AC\n", "error line 1: 'xyz' is not a pattern"},
         {"p1,AC\nA,\np3,GT\n", "!p1=AC p3=GT "},
         {"ACGTACGT,p1\nGG,A\n", "p1=ACGTACGT A=GG "},
-        {"A,ACGTACGT\nB,GG\n", "!A=ACGTACGT B=GG "},
+        {"A,ACGTACGT\nB,GG\n", "A=ACGTACGT B=GG "},
+        {"tata,TATAAA\n", "!tata=TATAAA "},
         {"p1,ACGTACGT,60.5,-\n", "p1=ACGTACGT "},
         {"Sequence\nAC\n", "!AC=AC "},
         {"name,sequence\nA,AC\n", "!A=AC "},
@@ -142,7 +148,7 @@ static void test_protein_and_text_patterns(void **state)
     (void)state;
     static const example protein[] = {{"PEPTIDE\nmeep\n", "PEPTIDE=PEPTIDE meep=meep "},
                                       {"ID,Peptide\ninsulin,MAL\n", "!insulin=MAL "},
-                                      {"insulin,MALWMR\n", "!insulin=MALWMR "},
+                                      {"insulin,MALWMR\n", "insulin=MALWMR "},
                                       {0}};
     check(read_patterns, SKX_ALPHABET_PROTEIN, protein);
     static const example text[] = {{">a, b\n# \"c\" \n", ">a, b=>a, b # \"c\" =# \"c\"  "},
