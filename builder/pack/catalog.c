@@ -18,10 +18,10 @@ skx_status skx_catalog_open(skx_catalog *catalog, skx_crew *crew)
 
 void skx_catalog_close(skx_catalog *catalog)
 {
-    skx_tape_close(&catalog->starts.tape);
-    skx_tape_close(&catalog->name_offsets.tape);
-    skx_tape_close(&catalog->hashes.tape);
-    skx_tape_close(&catalog->names.tape);
+    skx_table_close(&catalog->starts);
+    skx_table_close(&catalog->name_offsets);
+    skx_table_close(&catalog->hashes);
+    skx_table_close(&catalog->names);
 }
 
 static void add_name(skx_catalog *self, const char *name, size_t length)
@@ -70,21 +70,24 @@ skx_status skx_catalog_finish(skx_catalog *catalog, skx_header *header)
     return status;
 }
 
+static skx_status copy_rows(void *context, uint64_t *rows, size_t count)
+{
+    uint64_t **to = context;
+    memcpy(*to, rows, count * sizeof *rows);
+    *to += count;
+    return SKX_OK;
+}
+
 static skx_status read_rows(const skx_table *table, uint64_t from, size_t count, uint64_t *rows)
 {
-    skx_fetcher reader;
-    skx_status status =
-        skx_tape_seek(&table->tape, table->tape.store.crew->workers, from, from + count, &reader);
-    if (status == SKX_OK)
-        status = skx_tape_read(&reader, rows, count);
-    skx_fetcher_close(&reader);
-    return status;
+    return skx_table_scan(table, table->tape.store.crew->workers, from, from + count, copy_rows,
+                          &rows);
 }
 
 skx_status skx_catalog_name(const skx_catalog *catalog, uint64_t record, char *name,
                             size_t capacity)
 {
-    uint64_t offsets[2];
+    uint64_t offsets[2] = {0};
     uint64_t rows[SKX_BATCH];
     skx_status status = read_rows(&catalog->name_offsets, record, 2, offsets);
     if (status != SKX_OK)

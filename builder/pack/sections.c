@@ -51,7 +51,7 @@ static skx_status put_run_directory(void *context, uint64_t *rows, size_t count)
 static skx_status copy_table(output *self, const skx_table *table, skx_row_visitor *put_rows)
 {
     self->fields = table->tape.layout.fields;
-    return skx_table_scan(table, self->cursor.worker, 0, table->tape.length, put_rows, self);
+    return skx_table_scan(table, self->cursor.worker, 0, table->length, put_rows, self);
 }
 
 static skx_status write_run_directory(output *self, const skx_table *runs)

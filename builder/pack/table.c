@@ -1,18 +1,37 @@
 #include "builder/pack/table.h"
 
+enum { TABLE_SHARE = 64 }; /* of the spare memory; there are seven tables, and decoders need room */
+
 skx_status skx_table_open(skx_table *table, skx_crew *crew, skx_layout layout)
 {
-    table->filled = 0;
+    table->length = table->filled = 0;
+    table->held = (skx_bytes){.ledger = &crew->ledger, .purpose = "a table of the input"};
+    table->share = crew->options.always_spill ? sizeof table->batch
+                                              : skx_crew_spare_memory(crew) / TABLE_SHARE;
     return table->status = skx_tape_open(&table->tape, crew, layout);
+}
+
+void skx_table_close(skx_table *table)
+{
+    skx_tape_close(&table->tape);
+    skx_release(table->held.data);
+    table->held.data = NULL;
 }
 
 void skx_table_flush(skx_table *table)
 {
-    skx_tape *tape = &table->tape;
-    if (table->status == SKX_OK)
-        table->status = skx_tape_append(tape, tape->store.crew->workers, 0, table->batch,
-                                        table->filled / tape->layout.fields);
+    skx_crew *crew = table->tape.store.crew;
+    size_t rows = table->filled / table->tape.layout.fields;
+    size_t bytes = table->filled * sizeof *table->batch;
     table->filled = 0;
+    table->length += rows;
+    if (table->status != SKX_OK)
+        return;
+    if (table->held.length + bytes > table->share)
+        table->share = 0;
+    table->status = table->share > 0
+                        ? skx_bytes_append(&table->held, table->batch, bytes, crew->error)
+                        : skx_tape_append(&table->tape, crew->workers, 0, table->batch, rows);
 }
 
 skx_status skx_table_seal(skx_table *table)
@@ -24,12 +43,19 @@ skx_status skx_table_seal(skx_table *table)
 skx_status skx_table_scan(const skx_table *table, skx_worker *worker, uint64_t from, uint64_t to,
                           skx_row_visitor *visit, void *context)
 {
+    size_t fields = table->tape.layout.fields;
+    uint64_t held = table->length - table->tape.length;
     skx_fetcher reader;
-    skx_status status = skx_tape_seek(&table->tape, worker, from, to, &reader);
-    for (; from < to && status == SKX_OK; from += SKX_BATCH) {
+    skx_status status =
+        skx_tape_seek(&table->tape, worker, skx_excess(from, held), skx_excess(to, held), &reader);
+    for (size_t count = 0; from < to && status == SKX_OK; from += count) {
         uint64_t rows[SKX_BATCH * SKX_TABLE_FIELDS];
-        size_t count = skx_min(to - from, SKX_BATCH);
-        status = skx_tape_read(&reader, rows, count);
+        count = skx_min((from < held ? skx_min(to, held) : to) - from, SKX_BATCH);
+        if (from < held)
+            memcpy(rows, (const uint64_t *)table->held.data + from * fields,
+                   count * fields * sizeof *rows);
+        else
+            status = skx_tape_read(&reader, rows, count);
         if (status == SKX_OK)
             status = visit(context, rows, count);
     }

@@ -1,21 +1,27 @@
-/* A table whose size is unknown until all input is read. It takes a row at a time, on a tape. */
+/* A table whose size is unknown until all input is read. It takes a row at a time. Its first rows
+ * stay in memory, and what passes its share of the budget goes to a tape. */
 #ifndef SKX_BUILDER_PACK_TABLE_H
 #define SKX_BUILDER_PACK_TABLE_H
 
+#include "io/seq/bytes.h"
 #include "io/tape.h"
 
 enum { SKX_TABLE_FIELDS = 3 };
 
 typedef struct {
+    uint64_t length; /* in rows; known once it is sealed */
+    skx_bytes held;
+    uint64_t share; /* bytes that may be held; 0 once the tape is in use */
     skx_tape tape;
     skx_status status; /* a failure sticks; its message is in the crew's error */
     size_t filled;     /* values of `batch` */
     uint64_t batch[SKX_BATCH * SKX_TABLE_FIELDS];
 } skx_table;
 
-/* Close the table's tape even after a failure. */
+/* Close the table even after a failure; a zeroed one may be closed. */
 SKX_CHECK skx_status skx_table_open(skx_table *table, skx_crew *crew, skx_layout layout);
 SKX_CHECK skx_status skx_table_seal(skx_table *table);
+void skx_table_close(skx_table *table);
 
 void skx_table_flush(skx_table *table);
 

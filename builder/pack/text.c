@@ -22,9 +22,9 @@ void skx_text_packer_close(skx_text_packer *packer)
 {
     skx_status abandoned = skx_cursor_close(&packer->cursor, SKX_ERROR_CANCELLED);
     (void)abandoned;
-    skx_tape_close(&packer->runs.table.tape);
-    skx_tape_close(&packer->lower.table.tape);
-    skx_tape_close(&packer->others.table.tape);
+    skx_table_close(&packer->runs.table);
+    skx_table_close(&packer->lower.table);
+    skx_table_close(&packer->others.table);
 }
 
 /* Follows spans through the group of `letters`, which is at `position`. They cover the bits of
@@ -109,8 +109,8 @@ skx_status skx_text_packer_finish(skx_text_packer *packer)
     skx_header *header = &packer->cursor.writer->header;
     header->length = packer->written;
     header->suffixes = packer->runs.covered;
-    header->runs = packer->runs.table.tape.length;
-    header->other_spans = packer->others.table.tape.length;
-    header->lower_spans = packer->lower.table.tape.length;
+    header->runs = packer->runs.table.length;
+    header->other_spans = packer->others.table.length;
+    header->lower_spans = packer->lower.table.length;
     return status;
 }
