@@ -38,6 +38,15 @@ bench   header:divsufsort.h     libdivsufsort-dev   libdivsufsort-devel libdivsu
 bench   module:json             python3             python3             python
 bench?  command:gt              genometools         -                   genometools-genometools
 bench?  command:mkvtree         vmatch              -                   vmatch
+bench?  command:seqkit          seqkit              -                   seqkit
+bench?  command:igzip           isal                isa-l-tools         isa-l
+bench?  command:bgzip           tabix               htslib-tools        htslib
+fuzz    command:clang           clang               clang               clang
+fuzz    clang-header:sanitizer/asan_interface.h libclang-rt-dev compiler-rt compiler-rt
+fuzz    command:bgzip           tabix               htslib-tools        htslib
+fuzz    command:zstd            zstd                zstd                zstd
+fuzz    command:xz              xz-utils            xz                  xz
+fuzz    command:bzip2           bzip2               bzip2               bzip2
 release command:git             git                 git                 git
 release command:clang           clang               clang               clang
 release clang-header:omp.h      libomp-dev          libomp-devel        llvm-openmp
