@@ -37,6 +37,13 @@ briefly = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),,@echo '  $(1) $@'
 
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(foreach d,$(1),$(d)/*.c $(d)/*/*.c)))
 LIBRARY_OBJECTS := $(call objects,io index builder)
+
+# A file named *.isa.c is also compiled for each vector instruction set. io/cpu.h chooses one.
+AVX2 := -mavx2 -mbmi -mbmi2 -mlzcnt -mpopcnt
+AVX512 := $(AVX2) -mavx512f -mavx512bw -mavx512cd -mavx512dq -mavx512vl -mprefer-vector-width=512
+VARIANTS := $(if $(filter x86_64%,$(shell $(CC) -dumpmachine)),avx2 avx512)
+KERNELS := $(filter %.isa.o,$(LIBRARY_OBJECTS))
+LIBRARY_OBJECTS += $(foreach variant,$(VARIANTS),$(KERNELS:.isa.o=.$(variant).o))
 PROGRAM_OBJECTS := $(call objects,tools)
 SUPPORT_OBJECTS := $(call objects,tests/support)
 
@@ -53,6 +60,14 @@ $(BUILD)/flags: always
 $(BUILD)/obj/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
 	$(call briefly,CC) $(COMPILE) -MMD -MP -c $< -o $@
+
+$(BUILD)/obj/%.avx2.o: %.isa.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	$(COMPILE) $(AVX2) -DSKX_VARIANT=avx2 -MMD -MP -c $< -o $@
+
+$(BUILD)/obj/%.avx512.o: %.isa.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	$(COMPILE) $(AVX512) -DSKX_VARIANT=avx512 -MMD -MP -c $< -o $@
 
 $(BUILD)/libskewdex.a: $(LIBRARY_OBJECTS)
 	@$(RM) $@

@@ -4,7 +4,6 @@
 #include "builder/pack/pack.h"
 #include "builder/tables/prefix_table.h"
 #include "builder/tables/suffix_table.h"
-#include "io/cpu.h"
 #include "io/error.h"
 
 #include <stdio.h>
@@ -136,7 +135,7 @@ static void write_report(skx_builder *build, skx_build_report *to)
         .route = build->plan.route,
         .io = build->crew.workers->queue.backend->kind,
         .threads = build->plan.threads,
-        .instruction_set = skx_isa_name(skx_cpu_isa()),
+        .instruction_set = skx_isa_name(build->crew.isa),
         .memory = build->plan.budget,
         .length = header->length,
         .suffixes = header->suffixes,

@@ -13,7 +13,12 @@ typedef uint64_t skx_match_kernel(const uint64_t *a, uint64_t a_bit, const uint6
 
 enum { SKX_MATCH_OVERREAD = 72 };
 
-skx_match_kernel *skx_match_kernel_for(skx_isa isa);
+SKX_DECLARE_KERNEL(skx_match_kernel);
+
+static inline skx_match_kernel *skx_match_kernel_for(skx_isa isa)
+{
+    return SKX_KERNEL_FOR(isa, skx_match_kernel);
+}
 
 /* The 64 bits that begin at `bit`. Reads the following word too. */
 static inline uint64_t skx_bits_at(const uint64_t *words, uint64_t bit)

@@ -280,8 +280,7 @@ void skx_cursor_put(skx_cursor *cursor, const uint64_t *values, size_t count, un
         if (cursor->end + taken * width > capacity)
             taken = skx_divide_up(capacity - cursor->end, width);
         uint8_t *to = cursor->buffer->bytes + cursor->end;
-        for (size_t i = 0; i < taken; i++)
-            skx_store64(to + i * width, values[done + i]);
+        skx_values_pack(values + done, taken, width, to);
         cursor->end += taken * width;
         done += taken;
         turn_if_full(cursor, capacity);

@@ -112,7 +112,9 @@ SKX_INLINE skx_status add(unsigned fields, skx_buckets *buckets, skx_worker *wor
     for (size_t i = 0; i < count; i++) {
         uint32_t bucket = targets[i];
         uint32_t at = used[bucket];
-        skx_record_pack(&layout, fields, rows + i * fields, buffers + bucket * stride + at);
+        uint8_t *record = buffers + bucket * stride + at;
+        __builtin_prefetch(record + 2 * SKX_CACHE_LINE, 1);
+        skx_record_pack(&layout, fields, rows + i * fields, record);
         used[bucket] = at + layout.bytes;
         if (at + layout.bytes == full) {
             skx_status status = flush(buckets, worker, worker->number, bucket);

@@ -3,6 +3,7 @@
 #include "io/codec.h"
 
 #include "io/error.h"
+#include "io/vector.h"
 
 #include <xxhash.h>
 #include <zstd.h>
@@ -10,7 +11,9 @@
 enum {
     ZSTD_LEVEL = 1,
     ZSTD_MEMORY = SKX_CODEC_MEMORY - 2 * SKX_MAX_BLOCK, /* both contexts, for inputs this small */
-    PROBES = 128,                                       /* bytes looked at to judge a plane */
+    RUN_PROBES = 16,
+    RUN_BYTES = 32,
+    PROBES = 128,      /* bytes looked at to judge a plane */
     NOISY_VALUES = 56, /* distinct ones among them, from which zstd would save under a quarter */
 };
 
@@ -25,12 +28,14 @@ _Static_assert(sizeof(block_head) + sizeof(uint16_t) * 8 * SKX_MAX_FIELDS <= SKX
 
 struct skx_codec {
     skx_ledger *ledger;
+    skx_split_planes *split;
+    skx_join_planes *join;
     ZSTD_CCtx *compressor;
     ZSTD_DCtx *decompressor;
     uint8_t planes[SKX_MAX_BLOCK]; /* of one field */
 };
 
-skx_codec *skx_codec_create(skx_ledger *ledger, skx_error *error)
+skx_codec *skx_codec_create(skx_ledger *ledger, skx_isa isa, skx_error *error)
 {
     skx_codec *codec = skx_allocate(ledger, sizeof *codec, "compression", error);
     if (!codec || skx_ledger_charge(ledger, ZSTD_MEMORY, "compression", error) != SKX_OK) {
@@ -38,6 +43,8 @@ skx_codec *skx_codec_create(skx_ledger *ledger, skx_error *error)
         return NULL;
     }
     codec->ledger = ledger;
+    codec->split = SKX_KERNEL_FOR(isa, skx_split_planes);
+    codec->join = SKX_KERNEL_FOR(isa, skx_join_planes);
     codec->compressor = ZSTD_createCCtx();
     codec->decompressor = ZSTD_createDCtx();
     if (codec->compressor && codec->decompressor)
@@ -70,31 +77,36 @@ static column column_of(const skx_layout *layout, unsigned field, const block_he
     return (column){head->count, layout->bytes, head->base & carry, carry};
 }
 
-SKX_INLINE void split(unsigned width, column of, const uint8_t *restrict values,
-                      uint8_t *restrict planes)
+static void split(const skx_codec *codec, unsigned width, column of, const uint8_t *records,
+                  uint8_t *planes)
 {
     uint64_t before = of.base;
-    for (size_t i = 0; i < of.count; i++) {
-        uint64_t value = skx_load64(values + i * of.stride);
-        for (unsigned byte = 0; byte < width; byte++)
-            planes[byte * of.count + i] = (uint8_t)((value - before) >> 8 * byte);
-        before = value & of.carry;
+    for (size_t done = 0; done < of.count; done += SKX_BATCH) {
+        uint64_t values[SKX_BATCH];
+        size_t count = skx_min(of.count - done, SKX_BATCH);
+#pragma GCC unroll 4
+        for (size_t i = 0; i < count; i++, records += of.stride) {
+            uint64_t value = skx_load64(records);
+            values[i] = value - before;
+            before = value & of.carry;
+        }
+        codec->split(values, count, width, planes + done, of.count);
     }
 }
 
-SKX_INLINE void join(unsigned width, column of, const uint8_t *const *planes,
-                     uint8_t *restrict values)
+SKX_INLINE void join(unsigned width, const skx_codec *codec, column of,
+                     const uint8_t *const *planes, uint8_t *restrict records)
 {
-    const uint8_t *plane[8];
-    memcpy(plane, planes, width * sizeof *plane);
     uint64_t before = of.base;
-    for (size_t i = 0; i < of.count; i++) {
-        uint64_t value = 0;
-        for (unsigned byte = 0; byte < width; byte++)
-            value |= (uint64_t)plane[byte][i] << 8 * byte;
-        value += before;
-        memcpy(values + i * of.stride, &value, width);
-        before = value & of.carry;
+    for (size_t done = 0; done < of.count; done += SKX_BATCH) {
+        uint64_t values[SKX_BATCH];
+        size_t count = skx_min(of.count - done, SKX_BATCH);
+        codec->join(planes, done, count, width, values);
+        for (size_t i = 0; of.carry && i < count; i++)
+            values[i] = before += values[i];
+#pragma GCC unroll 4
+        for (size_t i = 0; i < count; i++, records += of.stride)
+            memcpy(records, &values[i], width);
     }
 }
 
@@ -105,6 +117,7 @@ SKX_INLINE void join(unsigned width, column of, const uint8_t *const *planes,
      : (width) == 3 ? loop(3, __VA_ARGS__)                                                         \
      : (width) == 4 ? loop(4, __VA_ARGS__)                                                         \
      : (width) == 5 ? loop(5, __VA_ARGS__)                                                         \
+     : (width) == 8 ? loop(8, __VA_ARGS__)                                                         \
                     : loop(width, __VA_ARGS__))
 
 static bool is_noise(const uint8_t *plane, size_t count)
@@ -120,6 +133,29 @@ static bool is_noise(const uint8_t *plane, size_t count)
     return distinct >= NOISY_VALUES;
 }
 
+static bool has_long_runs(const uint8_t *plane, size_t count)
+{
+    unsigned runs = 0;
+    for (size_t i = 0, step = (count - RUN_BYTES) / RUN_PROBES; i < RUN_PROBES; i++)
+        runs += memcmp(plane + i * step, plane + i * step + 1, RUN_BYTES - 1) == 0;
+    return runs >= RUN_PROBES * 3 / 4;
+}
+
+/* In a plane that is merely skewed, the search for matches takes most of the time and adds nothing
+ * to what Huffman codes save. A negative level hardly searches, but uses those codes only if told
+ * to, by a parameter that is known to mean this in zstd 1.4 and 1.5. */
+static size_t compress_plane(skx_codec *codec, const uint8_t *plane, size_t count, uint8_t *to)
+{
+    enum { USE_HUFFMAN = 1, FASTEST = -1000, UNTRIED_VERSION = 10600 };
+    ZSTD_CCtx *context = codec->compressor;
+    if (has_long_runs(plane, count) || ZSTD_versionNumber() >= UNTRIED_VERSION ||
+        ZSTD_isError(ZSTD_CCtx_reset(context, ZSTD_reset_session_only)) ||
+        ZSTD_isError(ZSTD_CCtx_setParameter(context, ZSTD_c_experimentalParam5, USE_HUFFMAN)) ||
+        ZSTD_isError(ZSTD_CCtx_setParameter(context, ZSTD_c_compressionLevel, FASTEST)))
+        return ZSTD_compressCCtx(context, to, count - 1, plane, count, ZSTD_LEVEL);
+    return ZSTD_compress2(context, to, count - 1, plane, count);
+}
+
 static size_t encode_plane(skx_codec *codec, const uint8_t *plane, size_t count, uint8_t *to)
 {
     if (memcmp(plane, plane + 1, count - 1) == 0) {
@@ -127,7 +163,7 @@ static size_t encode_plane(skx_codec *codec, const uint8_t *plane, size_t count,
         return 1;
     }
     if (!is_noise(plane, count)) {
-        size_t size = ZSTD_compressCCtx(codec->compressor, to, count - 1, plane, count, ZSTD_LEVEL);
+        size_t size = compress_plane(codec, plane, count, to);
         if (!ZSTD_isError(size))
             return size;
     }
@@ -162,8 +198,8 @@ size_t skx_block_encode(skx_codec *codec, const skx_layout *layout, const uint8_
     uint8_t *end = sizes + layout->bytes * sizeof(uint16_t);
     for (unsigned field = 0; field < layout->fields; field++) {
         unsigned width = layout->width[field];
-        WITH_WIDTH(width, split, column_of(layout, field, &head), records + layout->offset[field],
-                   codec->planes);
+        split(codec, width, column_of(layout, field, &head), records + layout->offset[field],
+              codec->planes);
         for (unsigned byte = 0; byte < width; byte++, sizes += sizeof(uint16_t)) {
             uint16_t size = (uint16_t)encode_plane(codec, codec->planes + byte * count, count, end);
             memcpy(sizes, &size, sizeof size);
@@ -195,7 +231,7 @@ size_t skx_block_decode(skx_codec *codec, const skx_layout *layout, const uint8_
                 return 0;
             from += plane_size;
         }
-        WITH_WIDTH(width, join, column_of(layout, field, &head), planes,
+        WITH_WIDTH(width, join, codec, column_of(layout, field, &head), planes,
                    records + layout->offset[field]);
     }
     return head.count;

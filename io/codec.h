@@ -6,6 +6,7 @@
 #ifndef SKX_IO_CODEC_H
 #define SKX_IO_CODEC_H
 
+#include "io/cpu.h"
 #include "io/layout.h"
 #include "io/ledger.h"
 
@@ -17,7 +18,7 @@ enum {
 
 typedef struct skx_codec skx_codec;
 
-SKX_CHECK skx_codec *skx_codec_create(skx_ledger *ledger, skx_error *error);
+SKX_CHECK skx_codec *skx_codec_create(skx_ledger *ledger, skx_isa isa, skx_error *error);
 void skx_codec_destroy(skx_codec *codec);
 
 /* Returns the encoded size. `salt` enters the checksum, so that a block is valid in one place only.

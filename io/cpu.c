@@ -8,7 +8,10 @@ static skx_isa best_supported(void)
 #if defined(__x86_64__)
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
         __builtin_cpu_supports("bmi2"))
-        return __builtin_cpu_supports("avx512f") ? SKX_ISA_AVX512 : SKX_ISA_AVX2;
+        return __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512cd") &&
+                       __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl")
+                   ? SKX_ISA_AVX512
+                   : SKX_ISA_AVX2;
 #endif
     return SKX_ISA_PORTABLE;
 }

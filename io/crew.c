@@ -44,6 +44,7 @@ skx_status skx_crew_open(skx_crew *crew, const skx_crew_options *options, skx_er
     /* A block is read with the two pages that its ends fall in. */
     size_t block = extent / SKX_EXTENT_SLOTS - (size_t)2 * SKX_PAGE - SKX_BLOCK_OVERHEAD;
     *crew = (skx_crew){.options = *options,
+                       .isa = skx_cpu_isa(),
                        .block_bytes = options->block_bytes ? options->block_bytes : block,
                        .ledger = {.limit = options->memory},
                        .error = error,

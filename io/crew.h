@@ -3,6 +3,7 @@
 #ifndef SKX_IO_CREW_H
 #define SKX_IO_CREW_H
 
+#include "io/cpu.h"
 #include "io/scratch.h"
 #include "io/worker.h"
 
@@ -27,6 +28,7 @@ typedef struct {
 typedef struct skx_crew {
     skx_crew_options options;
     unsigned threads;
+    skx_isa isa;
     size_t block_bytes;
     skx_ledger ledger;
     skx_scratch scratch;

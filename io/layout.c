@@ -27,12 +27,38 @@ SKX_INLINE void unpack(skx_layout layout, unsigned fields, const uint8_t *record
         skx_record_unpack(&layout, fields, records + i * layout.bytes, rows + i * fields);
 }
 
+/* Four bytes is the usual width, and as a constant lets these two vectorise. */
+void skx_values_pack(const uint64_t *restrict values, size_t count, unsigned width,
+                     uint8_t *restrict bytes)
+{
+    for (size_t i = 0; width == 4 && i < count; i++)
+        memcpy(bytes + i * 4, &(uint32_t){(uint32_t)values[i]}, 4);
+    for (size_t i = 0; width != 4 && i < count; i++)
+        skx_store64(bytes + i * width, values[i]);
+}
+
+static void unpack_four_bytes(const uint8_t *restrict bytes, size_t count,
+                              uint64_t *restrict values)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint32_t value;
+        memcpy(&value, bytes + i * 4, 4);
+        values[i] = value;
+    }
+}
+
 void skx_rows_pack(const skx_layout *layout, const uint64_t *rows, size_t count, uint8_t *records)
 {
-    SKX_WITH_FIELDS(layout->fields, pack(*layout, FIELDS, rows, count, records))
+    if (layout->fields == 1)
+        skx_values_pack(rows, count, layout->bytes, records);
+    else
+        SKX_WITH_FIELDS(layout->fields, pack(*layout, FIELDS, rows, count, records))
 }
 
 void skx_rows_unpack(const skx_layout *layout, const uint8_t *records, size_t count, uint64_t *rows)
 {
-    SKX_WITH_FIELDS(layout->fields, unpack(*layout, FIELDS, records, count, rows))
+    if (layout->width[0] == 4 && layout->fields == 1)
+        unpack_four_bytes(records, count, rows);
+    else
+        SKX_WITH_FIELDS(layout->fields, unpack(*layout, FIELDS, records, count, rows))
 }

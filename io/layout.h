@@ -51,6 +51,9 @@ SKX_INLINE void skx_record_unpack(const skx_layout *layout, unsigned fields, con
         row[field] = skx_record_field(layout, record, field);
 }
 
+/* Writes the low `width` bytes of each value, and may touch 7 bytes after the last. */
+void skx_values_pack(const uint64_t *values, size_t count, unsigned width, uint8_t *bytes);
+
 void skx_rows_pack(const skx_layout *layout, const uint64_t *rows, size_t count, uint8_t *records);
 void skx_rows_unpack(const skx_layout *layout, const uint8_t *records, size_t count,
                      uint64_t *rows);

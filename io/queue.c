@@ -58,7 +58,7 @@ static void advance(skx_queue *queue)
         retire(queue, request, result < 0 ? (int)-result : request->write ? ENOSPC : ENODATA);
 }
 
-void skx_queue_submit(skx_queue *queue, skx_request *request)
+void skx_queue_add(skx_queue *queue, skx_request *request)
 {
     while (queue->pending == SKX_QUEUE_DEPTH)
         advance(queue);
@@ -68,6 +68,17 @@ void skx_queue_submit(skx_queue *queue, skx_request *request)
     request->pending = true;
     queue->pending++;
     start(queue, request);
+}
+
+void skx_queue_hurry(skx_queue *queue)
+{
+    queue->backend->hurry(queue->state);
+}
+
+void skx_queue_submit(skx_queue *queue, skx_request *request)
+{
+    skx_queue_add(queue, request);
+    skx_queue_hurry(queue);
 }
 
 void skx_queue_settle(skx_queue *queue, const skx_request *request)

@@ -21,6 +21,7 @@ typedef struct {
     skx_io kind;
     int (*open)(void **state);
     int (*start)(void *state, skx_request *request); /* one transfer, from `done` on */
+    void (*hurry)(void *state); /* until then, or a wait, started transfers may be held back */
     int (*finish)(void *state, skx_request **request, int64_t *result); /* waits for any one */
     void (*close)(void *state);
 } skx_backend;
@@ -42,6 +43,10 @@ void skx_queue_close(skx_queue *queue);
 
 /* A failure shows at the next wait. */
 void skx_queue_submit(skx_queue *queue, skx_request *request);
+
+/* The same for several requests, with one system call: add each, and then hurry. */
+void skx_queue_add(skx_queue *queue, skx_request *request);
+void skx_queue_hurry(skx_queue *queue);
 
 /* Waits for `request`, or for all if it is NULL. Fails if any request of this queue has failed. */
 SKX_CHECK skx_status skx_queue_wait(skx_queue *queue, const skx_request *request, skx_error *error);

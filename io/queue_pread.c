@@ -78,16 +78,23 @@ static int porter_start(void *state, skx_request *request)
     pthread_mutex_lock(&self->lock);
     self->slots[self->started++ % SKX_QUEUE_DEPTH].request = request;
     pthread_mutex_unlock(&self->lock);
-    pthread_cond_signal(&self->changed);
     return 0;
+}
+
+static void porter_hurry(void *state)
+{
+    porter *self = state;
+    pthread_cond_signal(&self->changed);
 }
 
 static int porter_finish(void *state, skx_request **request, int64_t *result)
 {
     porter *self = state;
     pthread_mutex_lock(&self->lock);
-    while (self->finished == self->carried)
+    while (self->finished == self->carried) {
+        porter_hurry(self);
         pthread_cond_wait(&self->changed, &self->lock);
+    }
     unsigned slot = self->finished++ % SKX_QUEUE_DEPTH;
     *request = self->slots[slot].request;
     *result = self->slots[slot].result;
@@ -106,5 +113,5 @@ static void porter_close(void *state)
     free(self);
 }
 
-const skx_backend skx_backend_pread = {SKX_IO_PREAD, porter_open, porter_start, porter_finish,
-                                       porter_close};
+const skx_backend skx_backend_pread = {SKX_IO_PREAD, porter_open,   porter_start,
+                                       porter_hurry, porter_finish, porter_close};

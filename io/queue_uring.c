@@ -45,11 +45,13 @@ static int ring_start(void *ring, skx_request *request)
     else
         io_uring_prep_read(entry, descriptor, buffer, length, request->offset + request->done);
     io_uring_sqe_set_data(entry, request);
-    /* An entry that the kernel does not take now stays in the ring, and ring_finish offers it
-     * again.
-     */
-    (void)io_uring_submit(ring);
     return 0;
+}
+
+/* An entry that the kernel does not take now stays in the ring, and ring_finish offers it again. */
+static void ring_hurry(void *ring)
+{
+    (void)io_uring_submit(ring);
 }
 
 static int ring_finish(void *ring, skx_request **request, int64_t *result)
@@ -66,8 +68,8 @@ static int ring_finish(void *ring, skx_request **request, int64_t *result)
     return 0;
 }
 
-const skx_backend skx_backend_uring = {SKX_IO_URING, ring_open, ring_start, ring_finish,
-                                       ring_close};
+const skx_backend skx_backend_uring = {SKX_IO_URING, ring_open,   ring_start,
+                                       ring_hurry,   ring_finish, ring_close};
 #else
 static int not_compiled_in(void **state)
 {

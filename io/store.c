@@ -105,8 +105,11 @@ static uint8_t *slot(const skx_fetcher *fetcher, uint64_t number)
     return fetcher->buffer->bytes + number * slot_bytes;
 }
 
+/* Waits until half the slots are free, to ask for several blocks in one call. */
 static void read_ahead(skx_fetcher *fetcher)
 {
+    if (fetcher->requested - fetcher->delivered > SKX_READ_AHEAD / 2)
+        return;
     const skx_scratch *scratch = &fetcher->worker->crew->scratch;
     uint64_t until = skx_min(fetcher->delivered + SKX_READ_AHEAD, fetcher->count);
     for (; fetcher->requested < until; fetcher->requested++) {
@@ -119,8 +122,9 @@ static void read_ahead(skx_fetcher *fetcher)
                               .buffer = slot(fetcher, fetcher->requested % SKX_READ_AHEAD),
                               .offset = offset - offset % SKX_PAGE,
                               .length = skx_round_up(offset % SKX_PAGE + size_of(ref), SKX_PAGE)};
-        skx_queue_submit(&fetcher->worker->queue, read);
+        skx_queue_add(&fetcher->worker->queue, read);
     }
+    skx_queue_hurry(&fetcher->worker->queue);
 }
 
 skx_status skx_fetcher_open(skx_fetcher *fetcher, skx_worker *worker, const skx_layout *layout,

@@ -26,7 +26,7 @@ skx_status skx_worker_open(skx_worker *worker, skx_io io)
     while (status == SKX_OK && worker->pool_size < SKX_POOL_BUFFERS)
         status = grow_pool(worker);
     if (status == SKX_OK) {
-        worker->codec = skx_codec_create(&worker->crew->ledger, worker->error);
+        worker->codec = skx_codec_create(&worker->crew->ledger, worker->crew->isa, worker->error);
         status = worker->codec ? SKX_OK : SKX_ERROR_MEMORY;
     }
     return status;

@@ -2,7 +2,7 @@
 
 #include "builder/resident/sort.h"
 
-enum { PREFETCH_DISTANCE = 16, LARGEST_SLICE = 1 << 22 };
+enum { CHEAP_BITS = 8192, PREFETCH_DISTANCE = 16, LARGEST_SLICE = 1 << 22 };
 
 static unsigned name_width(uint64_t size)
 {
@@ -17,10 +17,12 @@ uint64_t skx_sample_memory(uint64_t length, unsigned period)
     return size * name_width(size);
 }
 
-/* A tied suffix goes on past one period, so that the next name of its class is a suffix's too. */
-uint64_t skx_sample_depth(unsigned period)
+/* A tied suffix goes on past one period, so that the next name of its class is a suffix's too.
+ * Comparing on for a few periods is cheaper than looking up ranks, and then asking Kasai. */
+static uint64_t depth_for(unsigned period, unsigned symbol_bits)
 {
-    return skx_max(period + 1, SKX_LCP_ESCAPE);
+    uint64_t cheap = skx_min((uint64_t)4 * period, CHEAP_BITS / symbol_bits);
+    return skx_max(skx_max(period + 1, cheap), SKX_LCP_ESCAPE);
 }
 
 static uint64_t number_of(const skx_sample *sample, uint64_t item)
@@ -60,7 +62,7 @@ skx_status skx_sample_name(skx_sample *sample, skx_crew *crew, const skx_text *t
 {
     *sample = (skx_sample){.crew = crew,
                            .order = {.text = *text,
-                                     .depth = skx_sample_depth(period),
+                                     .depth = depth_for(period, text->symbol_bits),
                                      .cover = &sample->cover,
                                      .position_bits = position_bits},
                            .periods = skx_divide_up(text->length, period)};

@@ -3,7 +3,7 @@
 #define SKX_BUILDER_RESIDENT_SAMPLE_H
 
 #include "builder/dc3/dc3.h"
-#include "builder/resident/ties.h"
+#include "builder/resident/suffix_order.h"
 
 typedef struct {
     skx_crew *crew;
@@ -15,9 +15,6 @@ typedef struct {
 } skx_sample;
 
 uint64_t skx_sample_memory(uint64_t length, unsigned period);
-
-/* The depth to which suffixes are compared by their symbols. */
-uint64_t skx_sample_depth(unsigned period);
 
 /* Names the sample's suffixes by their symbols, up to the depth. The sample must not move
  * afterwards. Free it even after a failure. */

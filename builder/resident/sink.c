@@ -1,5 +1,7 @@
 #include "builder/resident/sink.h"
 
+#include "io/vector.h"
+
 skx_status skx_sink_open(skx_sink *sink, const skx_text *text, skx_lcp_table *table)
 {
     sink->text = text;
@@ -16,6 +18,11 @@ void skx_sink_close(skx_sink *sink)
 static const skx_header *header_of(const skx_piece *piece)
 {
     return &piece->sink->suffixes.writer->header;
+}
+
+static skx_select *selector(const skx_piece *piece)
+{
+    return SKX_KERNEL_FOR(piece->sink->suffixes.writer->crew->isa, skx_select);
 }
 
 static uint64_t key_at(const skx_piece *piece, uint64_t position)
@@ -51,33 +58,32 @@ static void add_lcps(skx_piece *piece, const uint64_t *positions, const uint64_t
     if (skx_lcp_piece_add(&piece->lcps, lcps, count) < depth || piece->status != SKX_OK)
         return;
     skx_pair pairs[SKX_BATCH];
-    size_t deep = 0;
-    for (size_t i = 0; i < count; i++) {
-        pairs[deep] = (skx_pair){(positions - 1)[i], positions[i]};
-        deep += lcps[i] == depth;
-    }
-    piece->status = skx_kasai_defer(&piece->sink->kasai, &piece->lcps, pairs, deep);
+    skx_selection deep;
+    selector(piece)(lcps, count, depth, depth, &deep);
+    for (size_t i = 0; i < deep.count; i++)
+        pairs[i] = (skx_pair){(positions - 1)[deep.places[i]], positions[deep.places[i]]};
+    piece->status = skx_kasai_defer(&piece->sink->kasai, &piece->lcps, pairs, deep.count);
 }
 
-/* Only a suffix with a short LCP can have a new key. */
-static void add_prefixes(skx_piece *piece, const uint64_t *positions, const uint64_t *lcps,
-                         size_t count)
+/* Only a suffix with a short LCP can have a new key. Their text is asked for early. */
+static void find_new_keys(const skx_piece *piece, const uint64_t *positions, const uint64_t *lcps,
+                          size_t count, skx_selection *found)
 {
     const skx_text *text = piece->sink->text;
-    uint64_t symbols = skx_divide_up(header_of(piece)->prefix_bits, text->symbol_bits);
-    uint16_t places[SKX_BATCH];
-    size_t found = 0;
-    for (size_t i = 0; i < count; i++) {
-        places[found] = (uint16_t)i;
-        found += lcps[i] < symbols;
-    }
+    selector(piece)(lcps, count, 0, (header_of(piece)->prefix_bits - 1U) / text->symbol_bits,
+                    found);
+    for (size_t i = 0; i < found->count; i++)
+        skx_text_prefetch(text, positions[found->places[i]]);
+}
+
+static void add_prefixes(skx_piece *piece, const uint64_t *positions, const skx_selection *found,
+                         uint64_t first_rank)
+{
     uint64_t keys[SKX_BATCH];
-    for (size_t i = 0; i < found; i++)
-        skx_text_prefetch(text, positions[places[i]]);
-    for (size_t i = 0; i < found; i++)
-        keys[i] = key_at(piece, positions[places[i]]);
-    for (size_t i = 0; i < found; i++)
-        skx_prefix_piece_fill(&piece->prefixes, keys[i] + 1, piece->suffixes.rank + places[i]);
+    for (size_t i = 0; i < found->count; i++)
+        keys[i] = key_at(piece, positions[found->places[i]]);
+    for (size_t i = 0; i < found->count; i++)
+        skx_prefix_piece_fill(&piece->prefixes, keys[i] + 1, first_rank + found->places[i]);
 }
 
 void skx_piece_add(skx_piece *piece, const uint64_t *items, size_t count)
@@ -92,9 +98,11 @@ void skx_piece_add(skx_piece *piece, const uint64_t *items, size_t count)
             lcps[i] = skx_item_lcp(items[done + i]);
         }
         piece->last = skx_item_position(items[done + size - 1]);
-        add_prefixes(piece, positions + 1, lcps, size);
+        skx_selection new_keys;
+        find_new_keys(piece, positions + 1, lcps, size, &new_keys);
         add_lcps(piece, positions + 1, lcps, size);
         skx_suffix_piece_add(&piece->suffixes, positions + 1, size);
+        add_prefixes(piece, positions + 1, &new_keys, piece->suffixes.rank - size);
     }
 }
 

@@ -1,39 +1,12 @@
-/* A suffix is first sorted as one word. From the top, that has the symbols after its cell's bits,
- * the number of symbols that exist of those, and its position. */
 #include "builder/resident/sort.h"
 
-enum { LENGTH_BITS = 5, PREFETCH_DISTANCE = 32, GATHER_BATCH = 2048, SCRATCH_SHARE = 8 };
+#include "builder/resident/keys.h"
 
-typedef struct {
-    unsigned cell_bits, position_bits;
-    uint64_t symbols; /* from the suffix's start */
-} key_shape;
+enum { SCRATCH_SHARE = 8 };
 
-static key_shape shape_of(const skx_sorted_part *sorted)
+static skx_key_shape shape_of(const skx_sorted_part *sorted)
 {
-    const skx_suffix_order *order = &sorted->sort->order;
-    key_shape shape = {sorted->is_whole ? sorted->sort->cells.bits : 0, order->position_bits, 0};
-    uint64_t bits = skx_min(shape.cell_bits + 64 - LENGTH_BITS - shape.position_bits, 63);
-    shape.symbols = skx_text_symbols_in(&order->text, bits);
-    return shape;
-}
-
-/* Makes each suffix's key, and puts it at ends[its cell]++, counted from `first`. */
-static void gather(const skx_text *shared_text, key_shape shape, const uint64_t *positions,
-                   size_t count, uint64_t *restrict ends, uint64_t first, uint64_t *restrict items)
-{
-    const skx_text text = *shared_text;
-    for (size_t i = 0; i < PREFETCH_DISTANCE; i++)
-        skx_text_prefetch(&text, positions[i]);
-    for (size_t i = 0; i < count; i++) {
-        skx_text_prefetch(&text, positions[i + PREFETCH_DISTANCE]);
-        uint64_t length = skx_min(skx_suffix_length(&text, positions[i]), shape.symbols);
-        uint64_t head =
-            skx_text_word(&text, positions[i]) & ~(UINT64_MAX >> length * text.symbol_bits);
-        uint64_t *item = items + (ends[head >> 1 >> (63 - shape.cell_bits)]++ - first);
-        __builtin_prefetch(item + SKX_CACHE_LINE / sizeof *item, 1);
-        *item = head << shape.cell_bits | length << shape.position_bits | positions[i];
-    }
+    return skx_key_shape_for(&sorted->sort->order, sorted->is_whole ? sorted->sort->cells.bits : 0);
 }
 
 /* Afterwards, the `starts` of a whole bucket's cells have moved to their ends. */
@@ -42,32 +15,25 @@ static skx_status load_part(const skx_sorted_part *sorted, skx_worker *worker)
     const skx_part *part = sorted->part;
     uint64_t only_end = part->first;
     uint64_t *ends = sorted->is_whole ? sorted->sort->cells.starts : &only_end;
-    uint64_t positions[GATHER_BATCH + PREFETCH_DISTANCE] = {0};
+    skx_gather_keys *gather = SKX_KERNEL_FOR(worker->crew->isa, skx_gather_keys);
+    uint64_t positions[SKX_BATCH + SKX_GATHER_AHEAD] = {0};
     skx_bucket_reader reader;
+    size_t held = 0;
     skx_status status = skx_bucket_reader_open(&reader, worker, part->buckets, part->bucket);
-    for (size_t count = GATHER_BATCH; status == SKX_OK && count == GATHER_BATCH;) {
-        status = skx_fetch_rows(&reader.fetcher, positions, GATHER_BATCH, &count);
+    while (status == SKX_OK) {
+        size_t got = 0;
+        status =
+            skx_fetch_rows(&reader.fetcher, positions + held, SKX_COUNT_OF(positions) - held, &got);
+        size_t count = skx_min(held + got, SKX_BATCH);
+        if (count == 0)
+            break;
         gather(&sorted->sort->order.text, shape_of(sorted), positions, count, ends, part->first,
                sorted->items);
+        held = held + got - count;
+        memmove(positions, positions + count, held * sizeof *positions);
     }
     skx_bucket_reader_close(&reader);
     return status;
-}
-
-/* Turns sorted keys into items, and marks the ties. */
-static void keys_to_items(key_shape shape, unsigned symbol_bits, uint64_t *items, size_t count)
-{
-    const uint64_t position_mask = skx_low_mask(shape.position_bits);
-    const uint64_t reciprocal = skx_divide_up(1 << 16, symbol_bits);
-    for (size_t i = count - 1; i > 0; i--) {
-        uint64_t difference = items[i - 1] ^ items[i];
-        uint64_t equal_bits = (uint64_t)__builtin_clzll(difference) + shape.cell_bits;
-        uint64_t length = items[i - 1] >> shape.position_bits & skx_low_mask(LENGTH_BITS);
-        uint64_t lcp = skx_min(equal_bits * reciprocal >> 16, length);
-        items[i] = skx_item(lcp, items[i] & position_mask) |
-                   (difference <= position_mask ? SKX_ITEM_TIED : 0);
-    }
-    items[0] &= position_mask;
 }
 
 size_t skx_sorted_part_next(skx_sorted_part *sorted, const uint64_t **result)
@@ -83,8 +49,11 @@ size_t skx_sorted_part_next(skx_sorted_part *sorted, const uint64_t **result)
         while (count == 0);
 
     skx_radix_sort(items, count, order->position_bits, sorted->scratch);
-    keys_to_items(shape_of(sorted), order->text.symbol_bits, items, count);
-    skx_break_ties(order, items, count, sorted->scratch);
+    skx_isa isa = sorted->sort->cells.crew->isa;
+    SKX_KERNEL_FOR(isa, skx_keys_to_items)(&order->text, shape_of(sorted), items, count);
+    bool some_are_deep = SKX_KERNEL_FOR(isa, skx_break_ties)(order, items, count, sorted->scratch);
+    if (some_are_deep && order->ranks.bytes)
+        skx_order_by_ranks(order, items, count);
     if (sorted->done > 0)
         items[0] = skx_item(
             skx_ordered_lcp(&order->text, skx_item_position(items[-1]), items[0], 0, order->depth),

@@ -16,17 +16,24 @@ uint64_t skx_resident_text_memory(const skx_header *header);
 SKX_CHECK skx_status skx_resident_text_load(skx_resident_text *text, const skx_writer *writer);
 void skx_resident_text_free(skx_resident_text *text);
 
-/* The length of the suffix at `position`, where one is known to begin. A block of the directory
- * has a run or two on average, so two steps without a branch nearly always find it. */
+/* The end of the run that holds `position`, given its entry of the directory. A block of that has a
+ * run or two on average, so a look at three, with no branch, nearly always finds it. Ends that
+ * are past, and the zeros after the last, wrap round to a great distance. */
+static inline uint64_t skx_run_end_from(const skx_text *text, uint64_t run, uint64_t position)
+{
+    uint64_t ahead = skx_min(skx_text_run_end(text, run) - position - 1,
+                             skx_text_run_end(text, run + 1) - position - 1);
+    ahead = skx_min(ahead, skx_text_run_end(text, run + 2) - position - 1);
+    if (__builtin_expect(ahead >= text->length, 0))
+        return skx_text_run_end(text, skx_text_run_after(text, position));
+    return position + 1 + ahead;
+}
+
+/* The length of the suffix at `position`, where one is known to begin. */
 static inline uint64_t skx_suffix_length(const skx_text *text, uint64_t position)
 {
     uint64_t run = skx_array_get(&text->run_directory, position >> text->run_shift);
-    run += skx_text_run_end(text, run) <= position;
-    run += skx_text_run_end(text, run) <= position;
-    uint64_t end = skx_text_run_end(text, run);
-    if (__builtin_expect(end <= position, 0))
-        end = skx_text_run_end(text, skx_text_run_after(text, position));
-    return end - position;
+    return skx_run_end_from(text, run, position) - position;
 }
 
 /* The first word of a suffix, with zeros after its end. */

@@ -1,5 +1,7 @@
 #include "builder/tables/lcp_table.h"
 
+#include "io/vector.h"
+
 skx_status skx_lcp_table_open(skx_lcp_table *table, skx_writer *writer, uint64_t depth)
 {
     skx_crew *crew = writer->crew;
@@ -40,12 +42,14 @@ static skx_status keep_long_values(const skx_lcp_piece *piece, const uint64_t *v
 {
     skx_lcp_table *table = piece->table;
     uint64_t kept[SKX_BATCH];
-    size_t size = 0;
+    skx_selection chosen;
+    SKX_KERNEL_FOR(table->writer->crew->isa, skx_select)
+    (values, count, SKX_LCP_ESCAPE, UINT64_MAX, &chosen);
+    size_t size = chosen.count;
     uint64_t unsettled = 0;
-    for (size_t i = 0; i < count; i++) {
-        kept[size] = values[i];
-        size += values[i] >= SKX_LCP_ESCAPE;
-        unsettled += values[i] == table->depth;
+    for (size_t i = 0; i < size; i++) {
+        kept[i] = values[chosen.places[i]];
+        unsettled += kept[i] == table->depth;
     }
     uint64_t chunk = piece->rank / SKX_LCP_CHUNK;
     __atomic_fetch_add(&table->long_before[chunk + 1], size, __ATOMIC_RELAXED);
@@ -53,18 +57,9 @@ static skx_status keep_long_values(const skx_lcp_piece *piece, const uint64_t *v
     return skx_tape_append(&table->long_values, piece->cursor.worker, piece->first, kept, size);
 }
 
-static uint64_t narrow(const uint64_t *restrict values, size_t count, uint8_t *restrict bytes)
-{
-    uint64_t longest = 0;
-    for (size_t i = 0; i < count; i++) {
-        bytes[i] = (uint8_t)skx_min(values[i], SKX_LCP_ESCAPE);
-        longest = skx_max(longest, values[i]);
-    }
-    return longest;
-}
-
 uint64_t skx_lcp_piece_add(skx_lcp_piece *piece, const uint64_t *values, size_t count)
 {
+    skx_narrow *narrow = SKX_KERNEL_FOR(piece->table->writer->crew->isa, skx_narrow);
     uint64_t longest = 0;
     for (size_t size; count > 0 && piece->cursor.status == SKX_OK; values += size, count -= size) {
         uint8_t bytes[SKX_BATCH];

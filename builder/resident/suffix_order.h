@@ -1,0 +1,27 @@
+/* Suffixes are compared by their symbols up to a depth, and past it by the ranks of the sample. */
+#ifndef SKX_BUILDER_RESIDENT_SUFFIX_ORDER_H
+#define SKX_BUILDER_RESIDENT_SUFFIX_ORDER_H
+
+#include "builder/resident/item.h"
+#include "builder/resident/text.h"
+#include "index/cover.h"
+
+typedef struct {
+    skx_text text;
+    uint64_t depth;         /* above the cover's period, and of fewer than 2^16 bits */
+    const skx_cover *cover; /* of the sample */
+    skx_array ranks;        /* without them, suffixes that share the depth stay tied */
+    unsigned position_bits;
+} skx_suffix_order;
+
+typedef struct {
+    uint64_t lcp; /* up to the depth */
+    bool less;    /* by position, where the order leaves them tied */
+} skx_comparison;
+
+skx_comparison skx_compare_suffixes(const skx_suffix_order *order, uint64_t a, uint64_t b);
+
+/* Puts in order each stretch of items that share the whole depth. */
+void skx_order_by_ranks(const skx_suffix_order *order, uint64_t *items, size_t count);
+
+#endif
