@@ -3,7 +3,7 @@
 enum {
     CELL_SHIFT = 12, /* a cell has 2^12 to 2^13 suffixes on average */
     MOST_CELL_BITS = 18,
-    CHEAP_BUCKETS = 128, /* few enough that their ends stay in the first cache */
+    CHEAP_BUCKETS = 64, /* so few that a line of the text serves several suffixes of each */
     BUCKETS_PER_THREAD = 16,
     SMALLEST_BUCKET = 1 << 15,
     STRIDE = 16,            /* bases whose cells one word gives */

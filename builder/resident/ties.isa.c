@@ -13,11 +13,13 @@
 #include "index/match_step.h"
 
 enum {
-    MEMBERS = 512, /* of one round, at most */
-    LANES = 16,    /* keys that are compared with one at a time */
+    USUAL_MEMBERS = 128, /* of one round, so that their text stays in the first cache */
+    MEMBERS = 512,       /* at most, to finish a group */
+    LANES = 16,          /* keys that are compared with one at a time */
     LARGEST_COUNTED = 8 * LANES,
-    LONGEST_REACH = 4096, /* bits that one round compares */
-    BRANCH_BITS = 14,     /* hold twice that */
+    REACH = 4096,     /* bits that one round compares */
+    BRANCH_BITS = 14, /* hold twice that */
+    PREFETCHED_LINES = 5,
     PREFETCH_DISTANCE = 16
 };
 
@@ -45,19 +47,12 @@ static inline uint64_t rest_length(const shape *key, uint64_t item)
     return skx_min(length * key->text.symbol_bits, key->depth_bits) - known_bits(item);
 }
 
-/* The bits that a round compares. A group that has matched far is likely to go on so. */
-static inline uint64_t reach(uint64_t known)
-{
-    return known < SKX_MATCH_STEP ? SKX_MATCH_STEP : LONGEST_REACH;
-}
-
 /* Neighbouring lines cost little more than one. */
 static inline void prefetch_bits(const shape *key, uint64_t bit)
 {
     const uint64_t *words = key->text.words + bit / 64;
-    __builtin_prefetch(words);
-    __builtin_prefetch(words + 8);
-    __builtin_prefetch(words + 16);
+    for (size_t line = 0; line < PREFETCHED_LINES; line++)
+        __builtin_prefetch(words + line * SKX_CACHE_LINE / sizeof *words);
 }
 
 /* A suffix of `length` agrees with the pivot in `equal` bits, of the `span` that were looked at,
@@ -67,11 +62,10 @@ static inline void prefetch_bits(const shape *key, uint64_t bit)
 static inline uint64_t make_key(const shape *key, uint64_t item, uint64_t length, uint64_t equal,
                                 uint64_t span, uint64_t word)
 {
-    uint64_t tail_length =
-        skx_min(length - equal, equal == reach(known_bits(item)) ? 0 : key->tail_bits);
+    uint64_t tail_length = skx_min(length - equal, equal == REACH ? 0 : key->tail_bits);
     uint64_t tail = word >> 1 >> (63 - tail_length) << 1 << (63 - tail_length);
     uint64_t is_above = tail >> 63 | (equal == span);
-    uint64_t branch = equal + (-is_above & 2 * (LONGEST_REACH - equal));
+    uint64_t branch = equal + (-is_above & 2 * (REACH - equal));
     return branch << (64 - BRANCH_BITS) | tail >> BRANCH_BITS | tail_length << key->position_bits |
            skx_item_position(item);
 }
@@ -79,7 +73,7 @@ static inline uint64_t make_key(const shape *key, uint64_t item, uint64_t length
 static inline uint64_t bits_with_pivot(uint64_t key)
 {
     uint64_t branch = key >> (64 - BRANCH_BITS);
-    return skx_min(branch, 2 * LONGEST_REACH - branch);
+    return skx_min(branch, 2 * REACH - branch);
 }
 
 /* The item of the second of two sorted keys, which agree in `equal_bits`. It is marked if they are
@@ -91,7 +85,7 @@ static inline uint64_t item_of(const shape *key, uint64_t lesser, uint64_t great
     uint64_t with_pivot = skx_min(bits_with_pivot(lesser), bits_with_pivot(greater));
     uint64_t bits =
         known + with_pivot + skx_min(skx_max(equal_bits, BRANCH_BITS) - BRANCH_BITS, tail_length);
-    uint64_t undecided = (tail_length ^ key->tail_bits) * (with_pivot ^ reach(known));
+    uint64_t undecided = (tail_length ^ key->tail_bits) * (with_pivot ^ REACH);
     uint64_t tied = SKX_ITEM_TIED | skx_item(bits, 0);
     uint64_t settled = skx_item(bits * key->per_bit >> 20, 0);
     return (((lesser ^ greater) >> key->position_bits | undecided) == 0 ? tied : settled) |
@@ -140,7 +134,8 @@ static size_t list_groups(members *list, const uint64_t *items, size_t first, si
 {
     size_t count = 0;
     size_t i = first;
-    for (; i < end && count < MEMBERS; i++) {
+    for (; i < end && (count < USUAL_MEMBERS || (count < MEMBERS && items[i] & SKX_ITEM_TIED));
+         i++) {
         list->places[count] = (uint32_t)i;
         count += (items[i] | items[i + (i + 1 < end)]) >> 63;
     }
@@ -170,7 +165,7 @@ static void find_pivots(const shape *key, members *list)
     for (size_t i = 0; i < count; i++) {
         uint64_t known = known_bits(list->items[i]);
         list->bits[i] = first_bit(key, list->items[i]);
-        list->equal[i] = skx_min(list->lengths[i] - known, reach(known));
+        list->equal[i] = skx_min(list->lengths[i] - known, REACH);
     }
     size_t others = 0;
     for (size_t i = 0, first = 0; i < count; i++) {
@@ -331,7 +326,7 @@ static uint64_t split_large_group(const shape *key, uint64_t *items, size_t coun
     const uint64_t pivot = items[count / 2];
     const uint64_t *text = key->text.words;
     const uint64_t known = known_bits(pivot);
-    const uint64_t span = skx_min(rest_length(key, pivot), reach(known));
+    const uint64_t span = skx_min(rest_length(key, pivot), REACH);
     items[0] = with_position(pivot, skx_item_position(items[0]));
     for (size_t i = 0; i < count; i++) {
         prefetch_bits(key, first_bit(key, items[skx_min(i + PREFETCH_DISTANCE, count - 1)]));
