@@ -16,7 +16,10 @@
 #define LOG_INTERVAL 30.0
 #define SETTLING_TIME 0.5 /* sooner than this, a rate is noise and a bar a flicker */
 
-enum { BAR_WIDTH = 20 };
+enum {
+    BAR_WIDTH = 20,
+    FEW_ITEMS = 100000 /* a smaller total counts pieces of work, whose number tells users nothing */
+};
 
 progress_meter progress_start(progress_style style)
 {
@@ -76,7 +79,9 @@ static void show(const progress_meter *meter, uint64_t total, double now)
     double rate = rate_of(meter, now);
     put_format(&out, "[%s] %s", readable_time(now - meter->started).text, meter->stage);
     put_share(&out, meter, total);
-    if (rate > 0)
+    if (rate > 0 && total > 0 && total < FEW_ITEMS)
+        put_format(&out, ", %.1f%%/s", 100 * rate / (double)total);
+    else if (rate > 0)
         put_format(&out, ", %s", readable_rate(rate).text);
     if (rate > 0 && total > meter->done)
         put_format(&out, ", %s left", readable_time((double)(total - meter->done) / rate).text);
