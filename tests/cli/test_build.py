@@ -143,8 +143,8 @@ def test_a_signal_stops_the_build_in_good_order(skewdex, stop):
 
 
 def test_a_log_has_the_stages_and_the_cost_and_no_control_codes(skewdex):
-    repetitive = fasta({"a": "ACGT" * 1000})  # so that every stage has work
-    done = skewdex.run("build", "--report", "r.json", "-", stdin=repetitive)
+    repetitive = fasta({"a": "ACGT" * 1000})  # on this route, every stage then has work
+    done = skewdex.run("build", "--route", "dc3", "--report", "r.json", "-", stdin=repetitive)
     report = json.loads((skewdex.folder / "r.json").read_text())
     stages = [stage["name"] for stage in report["stages"]]
     assert re.findall(r"s\] (.*)", done.stderr) == stages
