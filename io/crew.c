@@ -6,6 +6,8 @@
 
 #define SMALLEST_EXTENT SKX_KIB(128)
 #define LARGEST_EXTENT SKX_KIB(512)
+#define LARGEST_SCRATCH SKX_MIB(256) /* a job that needs more can overlap the disk with its work   \
+                                      */
 
 enum {
     POOL_SHARE = 10,    /* of the budget, for all disk buffers */
@@ -23,12 +25,17 @@ static uint64_t extent_bytes(unsigned threads, uint64_t memory)
     return bytes;
 }
 
+static uint64_t scratch_memory(uint64_t memory)
+{
+    return skx_min(memory / SCRATCH_SHARE, LARGEST_SCRATCH);
+}
+
 uint64_t skx_crew_memory(unsigned threads, uint64_t memory)
 {
     uint64_t buffer = extent_bytes(threads, memory) + (uint64_t)2 * SKX_PAGE;
     uint64_t worker = sizeof(skx_worker) + SKX_POOL_BUFFERS * buffer + SKX_CODEC_MEMORY;
     return threads * (worker + STREAM_BUFFERS * buffer / SKX_EXTENT_SLOTS) +
-           memory / SCRATCH_SHARE + memory / RESERVE_SHARE;
+           scratch_memory(memory) + memory / RESERVE_SHARE;
 }
 
 uint64_t skx_crew_spare_memory(const skx_crew *crew)
@@ -52,7 +59,7 @@ skx_status skx_crew_open(skx_crew *crew, const skx_crew_options *options, skx_er
                        .lock = PTHREAD_MUTEX_INITIALIZER};
     skx_status status =
         skx_scratch_open(&crew->scratch, &crew->ledger, options->temp_dir, extent,
-                         options->always_spill ? 0 : options->memory / SCRATCH_SHARE, error);
+                         options->always_spill ? 0 : scratch_memory(options->memory), error);
     if (status != SKX_OK)
         return status;
     crew->workers = skx_crew_allocate(crew, options->threads * sizeof *crew->workers, "threads");

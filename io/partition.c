@@ -64,7 +64,8 @@ static unsigned choose_bucket_count(const skx_partition *partition, uint64_t rec
     if (needed > limit) /* it takes a second cut in any case, so let both have larger blocks */
         return (unsigned)skx_max(limit / 4, 2);
     uint64_t shared = skx_min(records / SMALLEST_PART, (uint64_t)crew->threads * PARTS_PER_THREAD);
-    uint64_t wished = skx_min(skx_max(records / CACHED_PART, shared), at_ease);
+    uint64_t cached = partition->order_is_costly ? 0 : records / CACHED_PART;
+    uint64_t wished = skx_min(skx_max(cached, shared), at_ease);
     return (unsigned)skx_max(1, skx_max(needed, wished));
 }
 

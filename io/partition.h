@@ -40,7 +40,8 @@ typedef struct {
     skx_crew *crew;
     skx_layout layout;
     skx_order order;
-    uint64_t memory; /* for distributing, and afterwards for the workspaces */
+    bool order_is_costly; /* then parts are made as few as may be, not small enough for a cache */
+    uint64_t memory;      /* for distributing, and afterwards for the workspaces */
     /* A thread's workspace has `fixed_bytes`, and `record_bytes` for each record of its part. */
     uint64_t fixed_bytes, record_bytes;
     /* Called for each part, on all threads. The workspace is not cleared between parts. */

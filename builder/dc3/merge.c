@@ -9,8 +9,9 @@
  *        0          0       at i    of i + 1     at i + 1       of i + 2
  *        1          1       at i    of i            0           of i + 1
  *        2          1       at i    of i         at i + 1       of i + 2
- */
-enum { SAMPLED, SYMBOL, KEY_RANK, SECOND_SYMBOL, LATER_RANK, POSITION, ROW };
+ *
+ * PLACE is i / 3 above two bits of i modulo 3, its class. */
+enum { SAMPLED, SYMBOL, KEY_RANK, SECOND_SYMBOL, LATER_RANK, PLACE, ROW };
 
 enum { PERIODS = SKX_BATCH / 3, LIST_ROWS = 128 };
 
@@ -21,24 +22,26 @@ typedef struct {
 
 /* ---- The order ---- */
 
-/* Steps on together until both suffixes are in the sample. */
-static inline bool precedes_sampled(const uint64_t *other, const uint64_t *sampled)
+static inline uint64_t position_of(const uint64_t *row)
 {
-    bool one_step = other[KEY_RANK] < sampled[LATER_RANK];
-    bool two_steps = skx_row_less(other + SECOND_SYMBOL, sampled + SECOND_SYMBOL, 2);
-    bool is_first_class = sampled[POSITION] % 3 == 1;
-    bool later = (is_first_class & one_step) | (!is_first_class & two_steps);
-    return (other[SYMBOL] < sampled[SYMBOL]) | ((other[SYMBOL] == sampled[SYMBOL]) & later);
+    return row[PLACE] - row[PLACE] / 4;
 }
 
+/* Two suffixes step on together until both are in the sample. That takes no step, or one, except
+ * from classes 0 and 2. Classes come at random, so nothing here may branch on them. */
 static inline bool less(const skx_order *order, const uint64_t *a, const uint64_t *b)
 {
+    static const uint8_t rank_field[4][4] = {{KEY_RANK, KEY_RANK, LATER_RANK},
+                                             {LATER_RANK, KEY_RANK, KEY_RANK},
+                                             {LATER_RANK, KEY_RANK, KEY_RANK}};
     (void)order;
-    if (a[SYMBOL] != b[SYMBOL])
-        return a[SYMBOL] < b[SYMBOL];
-    if (a[SAMPLED] == b[SAMPLED])
-        return a[KEY_RANK] < b[KEY_RANK];
-    return b[SAMPLED] ? precedes_sampled(a, b) : !precedes_sampled(b, a);
+    size_t a_class = a[PLACE] % 4;
+    size_t b_class = b[PLACE] % 4;
+    uint64_t two_steps = -(uint64_t)((a_class ^ b_class) == 2);
+    /* Each comparison borrows from the next, as in a long subtraction. */
+    bool is_less = a[rank_field[a_class][b_class]] < b[rank_field[b_class][a_class]];
+    is_less = (a[SECOND_SYMBOL] & two_steps) < (b[SECOND_SYMBOL] & two_steps) + is_less;
+    return a[SYMBOL] < b[SYMBOL] + is_less;
 }
 
 static inline bool same_symbol(const skx_order *order, const uint64_t *a, const uint64_t *b)
@@ -82,13 +85,13 @@ static skx_status slide(window *self, size_t count)
 }
 
 static void make_rows(const uint64_t *symbols, const uint64_t *first, const uint64_t *second,
-                      uint64_t position, size_t periods, uint64_t *rows)
+                      uint64_t place, size_t periods, uint64_t *rows)
 {
-    for (size_t i = 0; i < periods; i++, symbols += 3, position += 3) {
+    for (size_t i = 0; i < periods; i++, symbols += 3, place += 4) {
         const uint64_t period[3][ROW] = {
-            {false, symbols[0], first[i], symbols[1], second[i], position},
-            {true, symbols[1], first[i], 0, second[i], position + 1},
-            {true, symbols[2], second[i], symbols[3], first[i + 1], position + 2}};
+            {false, symbols[0], first[i], symbols[1], second[i], place},
+            {true, symbols[1], first[i], 0, second[i], place + 1},
+            {true, symbols[2], second[i], symbols[3], first[i + 1], place + 2}};
         memcpy(rows + i * 3 * ROW, period, sizeof period);
     }
 }
@@ -119,7 +122,7 @@ static skx_status produce_rows(void *context, skx_worker *worker, uint64_t from,
         if (status != SKX_OK)
             break;
         uint64_t rows[3 * PERIODS * ROW];
-        make_rows(symbols.values, first.values, second.values, 3 * period, periods, rows);
+        make_rows(symbols.values, first.values, second.values, 4 * period, periods, rows);
         status = skx_feed_add(feed, rows, skx_min(3 * periods, length - 3 * period));
     }
     skx_fetcher_close(&symbols.reader);
@@ -153,7 +156,7 @@ static size_t refill(list *self, const skx_sorted *sorted)
     }
     if (self->row < self->rows_end)
         return (size_t)(self->rows_end - self->row) / ROW;
-    memset(self->rows, 0xFF, ROW * sizeof *self->rows);
+    memcpy(self->rows, (const uint64_t[ROW]){[SYMBOL] = UINT64_MAX - 1}, ROW * sizeof *self->rows);
     return SIZE_MAX;
 }
 
@@ -166,9 +169,9 @@ void skx_stretch_read(const skx_stretch *stretch, skx_suffix *suffixes, size_t c
         const uint64_t *other = self->others.row;
         const uint64_t *sampled = self->sample.row;
         for (size_t i = 0; i < steps; i++) {
-            size_t step = ROW & -(size_t)precedes_sampled(other, sampled);
+            size_t step = ROW & -(size_t)less(NULL, other, sampled);
             const uint64_t *least = step ? other : sampled;
-            *suffixes++ = (skx_suffix){least[SYMBOL], least[POSITION]};
+            *suffixes++ = (skx_suffix){least[SYMBOL], position_of(least)};
             other += step;
             sampled += ROW - step;
         }
@@ -202,7 +205,7 @@ static skx_status merge_part(void *context, skx_worker *worker, const skx_sorted
     skx_stretch stretch = {.first = part->first,
                            .count = part->count,
                            .symbol_first = part->group_first,
-                           .next = part->next ? part->next[POSITION] : SKX_NONE,
+                           .next = part->next ? position_of(part->next) : SKX_NONE,
                            .merger = &lists};
     return consumer->consume(consumer->context, worker, &stretch);
 }
@@ -212,10 +215,11 @@ skx_status skx_dc3_merge(skx_crew *crew, const skx_tape *string, const skx_tape 
 {
     merging self = {string, ranks, consumer};
     uint64_t symbol = string->layout.mask[0];
-    const uint64_t largest[ROW] = {1, symbol, ranks->length, symbol, ranks->length, string->length};
+    const uint64_t largest[ROW] = {1,      symbol,        ranks->length,
+                                   symbol, ranks->length, 4 * skx_class_size(string->length, 0)};
     skx_sort_job sort = {
         .source = {skx_class_size(string->length, 0), string->length, produce_rows, &self},
-        .layout = skx_layout_for(ROW, largest, POSITION),
+        .layout = skx_layout_for(ROW, largest, PLACE),
         .order = {ROW, less, same_symbol, classify, NULL},
         .key_fields = KEY_RANK + 1,
         .memory = skx_crew_spare_memory(crew),

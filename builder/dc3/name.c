@@ -17,7 +17,8 @@ typedef struct {
 static inline bool less(const skx_order *order, const uint64_t *a, const uint64_t *b)
 {
     (void)order;
-    return skx_row_less(a, b, TRIPLE_FIELDS);
+    /* Each comparison borrows from the next, as in a long subtraction. */
+    return a[0] < b[0] + (a[1] < b[1] + (a[2] < b[2] + (a[3] < b[3])));
 }
 
 static inline bool same_symbols(const skx_order *order, const uint64_t *a, const uint64_t *b)

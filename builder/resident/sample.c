@@ -45,8 +45,7 @@ static skx_status name_part(void *context, skx_worker *worker, skx_sorted_part *
             __builtin_prefetch(sample->values + soon * sample->width, 1);
             uint64_t next_lcp = i + 1 < count ? skx_item_lcp(items[i + 1]) : 0;
             if (rank + 1 == part->first + part->count && part->next)
-                next_lcp =
-                    skx_compare_suffixes(order, skx_item_position(items[i]), *part->next).lcp;
+                next_lcp = skx_suffixes_share(order, skx_item_position(items[i]), *part->next);
             bool goes_on = next_lcp == order->depth;
             skx_array_set(sample->values, sample->width, number_of(sample, items[i]),
                           skx_name(group, goes_on | (group < rank)));

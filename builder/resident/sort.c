@@ -91,13 +91,13 @@ static skx_status visit_part(void *context, skx_worker *worker, const skx_part *
 
 static inline bool less(const skx_order *order, const uint64_t *a, const uint64_t *b)
 {
-    return skx_compare_suffixes(order->context, *a, *b).less;
+    return skx_suffix_less(order->context, *a, *b);
 }
 
 static inline bool stay_tied(const skx_order *order, const uint64_t *a, const uint64_t *b)
 {
     const skx_suffix_order *suffixes = order->context;
-    return !suffixes->ranks.bytes && skx_compare_suffixes(suffixes, *a, *b).lcp == suffixes->depth;
+    return !suffixes->ranks.bytes && skx_suffixes_share(suffixes, *a, *b) == suffixes->depth;
 }
 
 static void classify(const skx_order *order, skx_splitters splitters, const uint64_t *rows,
@@ -135,6 +135,7 @@ skx_status skx_sort_suffixes(skx_suffix_sort *sort)
     skx_partition partition = {.crew = crew,
                                .layout = skx_cells_layout(cells),
                                .order = {1, less, stay_tied, classify, &sort->order},
+                               .order_is_costly = true,
                                .memory = memory,
                                .fixed_bytes = sort->scratch_items * sizeof(uint64_t),
                                .record_bytes = sizeof(uint64_t),

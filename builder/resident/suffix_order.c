@@ -20,16 +20,27 @@ static inline void swap(uint64_t *a, uint64_t *b)
     *b = was_a;
 }
 
-/* Moves the pivot from the first place to its own, and returns that. The comparisons do not depend
- * on each other, and no branch on them, so their cache misses overlap. */
+static void compare_with_pivot(const skx_suffix_order *order, const uint64_t *positions,
+                               size_t count, uint64_t pivot, bool *restrict is_less)
+{
+    for (size_t i = 0; i < count; i++)
+        is_less[i] = ranks_less(order, positions[i], pivot);
+}
+
+/* Moves the pivot from the first place to its own, and returns that. A batch is compared before any
+ * of it moves, and nothing branches on the results, so that cache misses overlap. */
 static size_t split_by_ranks(const skx_suffix_order *order, uint64_t *positions, size_t count)
 {
-    uint64_t pivot = positions[0];
+    const uint64_t pivot = positions[0];
     size_t lesser = 0;
-    for (size_t i = 1; i < count; i++) {
-        bool less = ranks_less(order, positions[i], pivot);
-        swap(&positions[i], &positions[lesser + 1]);
-        lesser += less;
+    for (size_t done = 1; done < count; done += SKX_BATCH) {
+        bool is_less[SKX_BATCH];
+        size_t size = skx_min(count - done, SKX_BATCH);
+        compare_with_pivot(order, positions + done, size, pivot, is_less);
+        for (size_t i = 0; i < size; i++) {
+            swap(&positions[done + i], &positions[lesser + 1]);
+            lesser += is_less[i];
+        }
     }
     swap(&positions[0], &positions[lesser]);
     return lesser;
@@ -97,16 +108,25 @@ void skx_order_by_ranks(const skx_suffix_order *order, uint64_t *items, size_t c
     }
 }
 
-skx_comparison skx_compare_suffixes(const skx_suffix_order *order, uint64_t a, uint64_t b)
+uint64_t skx_suffixes_share(const skx_suffix_order *order, uint64_t a, uint64_t b)
 {
     const skx_text *text = &order->text;
-    uint64_t a_length = skx_min(skx_suffix_length(text, a), order->depth);
-    uint64_t b_length = skx_min(skx_suffix_length(text, b), order->depth);
+    uint64_t limit = skx_min(skx_suffix_length(text, a), skx_suffix_length(text, b));
+    return skx_text_match(text, a, b, skx_min(limit, order->depth));
+}
+
+/* With ranks, symbols are compared only until both suffixes are in the sample. */
+bool skx_suffix_less(const skx_suffix_order *order, uint64_t a, uint64_t b)
+{
+    const skx_text *text = &order->text;
+    uint64_t enough = order->ranks.bytes ? skx_cover_step(order->cover, a, b) + 1 : order->depth;
+    uint64_t a_length = skx_min(skx_suffix_length(text, a), enough);
+    uint64_t b_length = skx_min(skx_suffix_length(text, b), enough);
     uint64_t limit = skx_min(a_length, b_length);
     uint64_t lcp = skx_text_match(text, a, b, limit);
     if (lcp < limit)
-        return (skx_comparison){lcp, skx_text_word(text, a + lcp) < skx_text_word(text, b + lcp)};
-    if (lcp == order->depth && order->ranks.bytes)
-        return (skx_comparison){lcp, ranks_less(order, a, b)};
-    return (skx_comparison){lcp, a_length != b_length ? a_length < b_length : a < b};
+        return skx_text_word(text, a + lcp) < skx_text_word(text, b + lcp);
+    if (lcp == enough && order->ranks.bytes)
+        return ranks_less(order, a, b);
+    return a_length != b_length ? a_length < b_length : a < b;
 }

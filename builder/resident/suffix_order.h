@@ -14,12 +14,11 @@ typedef struct {
     unsigned position_bits;
 } skx_suffix_order;
 
-typedef struct {
-    uint64_t lcp; /* up to the depth */
-    bool less;    /* by position, where the order leaves them tied */
-} skx_comparison;
+/* The LCP, up to the depth. */
+uint64_t skx_suffixes_share(const skx_suffix_order *order, uint64_t a, uint64_t b);
 
-skx_comparison skx_compare_suffixes(const skx_suffix_order *order, uint64_t a, uint64_t b);
+/* Suffixes that stay tied go by position. */
+bool skx_suffix_less(const skx_suffix_order *order, uint64_t a, uint64_t b);
 
 /* Puts in order each stretch of items that share the whole depth. */
 void skx_order_by_ranks(const skx_suffix_order *order, uint64_t *items, size_t count);

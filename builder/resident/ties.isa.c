@@ -326,17 +326,22 @@ static uint64_t split_large_group(const shape *key, uint64_t *items, size_t coun
     const uint64_t pivot = items[count / 2];
     const uint64_t *text = key->text.words;
     const uint64_t known = known_bits(pivot);
+    const uint64_t known_symbols = known / key->text.symbol_bits;
     const uint64_t span = skx_min(rest_length(key, pivot), REACH);
     items[0] = with_position(pivot, skx_item_position(items[0]));
+    bool some_end = false;
     for (size_t i = 0; i < count; i++) {
-        prefetch_bits(key, first_bit(key, items[skx_min(i + PREFETCH_DISTANCE, count - 1)]));
+        uint64_t soon = items[skx_min(i + 2 * PREFETCH_DISTANCE, count - 1)];
+        skx_text_prefetch_far(&key->text, skx_item_position(soon) + known_symbols);
         uint64_t bit = first_bit(key, items[i]);
         uint64_t length = rest_length(key, items[i]);
         uint64_t equal =
             skx_match_steps(text, bit, text, first_bit(key, pivot), skx_min(span, length));
+        some_end |= (length - equal < key->tail_bits) & (known + length < key->depth_bits);
         items[i] = make_key(key, items[i], length, equal, span, skx_bits_at(text, bit + equal));
     }
-    skx_radix_sort(items, count, 0, scratch);
+    /* Positions matter only among suffixes that end together, short of the depth. */
+    skx_radix_sort(items, count, some_end ? 0 : key->position_bits, scratch);
     uint64_t greatest = 0;
     for (size_t i = count - 1; i > 0; i--) {
         uint64_t equal_bits = (uint64_t)__builtin_clzll(items[i - 1] ^ items[i]);
