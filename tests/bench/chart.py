@@ -50,8 +50,9 @@ def draw(documents: list[Json]) -> str:
              for x, title in zip(PANELS.values(), ["Wall time", "Peak memory"])]
     top += ROW + 6
     for genome in (genome for document in documents for genome in document["genomes"]):
-        parts += draw_genome(genome, top)
-        top += ROW * (len(genome["results"]) + 1) + 12
+        builds = [result for result in genome["results"] if result["name"] != "verify --full"]
+        parts += draw_genome({**genome, "results": builds}, top)
+        top += ROW * (len(builds) + 1) + 12
     setups = sorted({f"{document['threads']} threads on {document['machine']['processor']}"
                      for document in documents})
     parts.append(text(MARGIN, top, f"Medians; shorter is better. {'; '.join(setups)}.",

@@ -11,7 +11,7 @@ import pytest
 
 import chart
 import compare
-from measure import Failure, measure
+from measure import Failure, disk_in_use, measure
 
 BUILD = Path(os.environ.get("SKEWDEX", "build/skewdex")).resolve().parent
 MIB = 2**20
@@ -32,19 +32,38 @@ def test_the_textbook_peer_does_the_whole_job(tmp_path):
         10, 7, 4, 1, 0, 9, 8, 6, 3, 5, 2, 0, 1, 1, 4, 0, 0, 1, 0, 2, 1, 3)
 
 
-def test_memory_output_and_unlinked_files_are_measured(tmp_path):
-    script = ("import os, tempfile, time; held = b'x' * 200 * 2**20; "
-              "open('out', 'wb').write(bytes(1234)); temp = tempfile.TemporaryFile(); "
-              "temp.write(os.urandom(2**22)); os.fsync(temp); time.sleep(0.5)")
-    figures = measure([sys.executable, "-c", script], tmp_path, 1, 60)
+HOLDER = """
+import os, tempfile
+held = b"x" * 200 * 2**20
+open("out", "wb").write(bytes(1234))
+temp = tempfile.TemporaryFile()
+temp.write(os.urandom(2**22))
+os.fsync(temp)
+os.mkfifo("../gate")
+open("../gate").read()
+"""
+
+
+def test_memory_output_and_unlinked_files_are_measured(tmp_path, monkeypatch):
+    def sample_then_let_go(folder, process=None):
+        ready = process and (tmp_path / "gate").exists()
+        used = disk_in_use(folder, process)
+        if ready:
+            with (tmp_path / "gate").open("w"):
+                (tmp_path / "gate").unlink()
+        return used
+
+    monkeypatch.setattr("measure.disk_in_use", sample_then_let_go)
+    (tmp_path / "run").mkdir()
+    figures = measure([sys.executable, "-c", HOLDER], tmp_path / "run", 1, float("inf"))
     assert 200 * MIB < figures["peak_memory_bytes"] < 300 * MIB
     assert 4 * MIB <= figures["peak_temp_bytes"] < 5 * MIB
-    assert figures["index_bytes"] == 1234 and figures["seconds"] >= 0.5
+    assert figures["index_bytes"] == 1234 and figures["seconds"] > 0
 
 
 def test_a_run_can_time_out(tmp_path):
     with pytest.raises(Failure, match="stopped after"):
-        measure(["sleep", "30"], tmp_path, 1, 0.1)
+        measure(["sleep", "3000"], tmp_path, 1, 0.1)
 
 
 def test_a_comparison_gives_medians_ratios_and_a_chart(tmp_path):
@@ -68,4 +87,4 @@ def test_a_comparison_gives_medians_ratios_and_a_chart(tmp_path):
     assert len(results["verify --full"]["runs"]) == 3
     assert sorted(path.name for path in tmp_path.iterdir()) == ["out.json", fasta.name]
     picture = ElementTree.fromstring(chart.draw([document]))
-    assert len(picture.findall("{*}rect")) == 1 + 2 * 4
+    assert len(picture.findall("{*}rect")) == 1 + 2 * 3
