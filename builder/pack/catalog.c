@@ -26,17 +26,22 @@ void skx_catalog_close(skx_catalog *catalog)
 
 static void add_name(skx_catalog *self, const char *name, size_t length)
 {
-    uint64_t row = self->unfinished_row;
-    uint64_t total = self->name_bytes;
-    for (size_t i = 0; i < length; i++) {
-        row |= (uint64_t)(uint8_t)name[i] << total % ROW_BYTES * 8;
-        if (++total % ROW_BYTES == 0) {
-            skx_table_add(&self->names, row, 0, 0);
-            row = 0;
+    for (size_t done = 0, count = 0; done < length; done += count) {
+        size_t filled = self->name_bytes % ROW_BYTES;
+        count = skx_min(length - done, ROW_BYTES - filled);
+        uint64_t bytes = 0;
+        if (count == ROW_BYTES)
+            bytes = skx_load64(name + done);
+        else
+            for (size_t i = count; i-- > 0;)
+                bytes = bytes << 8 | (uint8_t)name[done + i];
+        self->unfinished_row |= bytes << 8 * filled;
+        self->name_bytes += count;
+        if (filled + count == ROW_BYTES) {
+            skx_table_add(&self->names, self->unfinished_row, 0, 0);
+            self->unfinished_row = 0;
         }
     }
-    self->unfinished_row = row;
-    self->name_bytes = total;
 }
 
 skx_status skx_catalog_add(skx_catalog *catalog, const char *name, uint64_t start)

@@ -1,13 +1,18 @@
 #include "builder/pack/table.h"
 
-enum { TABLE_SHARE = 64 }; /* of the spare memory; there are seven tables, and decoders need room */
+enum {
+    TABLE_SHARE = 64, /* of the spare memory; there are seven tables, and decoders need room */
+    LARGEST_SHARE = 64 << 20,
+    TINY_TABLE = 64 << 10
+};
 
 skx_status skx_table_open(skx_table *table, skx_crew *crew, skx_layout layout)
 {
     table->length = table->filled = 0;
     table->held = (skx_bytes){.ledger = &crew->ledger, .purpose = "a table of the input"};
-    table->share = crew->options.always_spill ? sizeof table->batch
-                                              : skx_crew_spare_memory(crew) / TABLE_SHARE;
+    table->share = crew->options.always_spill
+                       ? sizeof table->batch
+                       : skx_min(skx_crew_spare_memory(crew) / TABLE_SHARE, LARGEST_SHARE);
     return table->status = skx_tape_open(&table->tape, crew, layout);
 }
 
@@ -16,6 +21,14 @@ void skx_table_close(skx_table *table)
     skx_tape_close(&table->tape);
     skx_release(table->held.data);
     table->held.data = NULL;
+}
+
+static skx_status hold(skx_table *self, size_t bytes, skx_error *error)
+{
+    /* A table that is not tiny takes its whole share at once. Only the pages in use cost time. */
+    size_t room = self->held.length + bytes <= TINY_TABLE ? bytes : self->share - self->held.length;
+    skx_status status = skx_bytes_reserve(&self->held, room, error);
+    return status == SKX_OK ? skx_bytes_append(&self->held, self->batch, bytes, error) : status;
 }
 
 void skx_table_flush(skx_table *table)
@@ -30,7 +43,7 @@ void skx_table_flush(skx_table *table)
     if (table->held.length + bytes > table->share)
         table->share = 0;
     table->status = table->share > 0
-                        ? skx_bytes_append(&table->held, table->batch, bytes, crew->error)
+                        ? hold(table, bytes, crew->error)
                         : skx_tape_append(&table->tape, crew->workers, 0, table->batch, rows);
 }
 

@@ -59,13 +59,24 @@ SKX_INLINE void follow_group(skx_text_packer *self, size_t group, uint64_t prese
     follow(&self->lower, masks.lower & present, 0, position, letters);
 }
 
+/* Most groups are all symbols, in the case and the record of the symbol before them. */
+static size_t skip_plain_groups(const skx_text_packer *self, size_t group, size_t end)
+{
+    uint64_t lower = -self->lower.is_open;
+    while (!self->others.is_open && group < end &&
+           (~self->masks[group].symbols | (self->masks[group].lower ^ lower) |
+            self->record_starts[group]) == 0)
+        group++;
+    return group;
+}
+
 /* Packs the staged letters. Unless they fill the stage they are the last, and zeros follow them. */
 static skx_status pack_staged(skx_text_packer *self)
 {
     size_t whole = self->staged / SKX_GROUP;
     bool is_last = whole < SKX_STAGED_GROUPS;
     self->encode(self->letters + SKX_GROUP, whole + is_last, self->words, self->masks);
-    for (size_t group = 0; group < whole; group++)
+    for (size_t group = 0; (group = skip_plain_groups(self, group, whole)) < whole; group++)
         follow_group(self, group, UINT64_MAX);
     if (is_last)
         follow_group(self, whole, skx_low_mask(self->staged % SKX_GROUP));
