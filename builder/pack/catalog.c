@@ -75,7 +75,7 @@ skx_status skx_catalog_finish(skx_catalog *catalog, skx_header *header)
     return status;
 }
 
-static skx_status copy_rows(void *context, uint64_t *rows, size_t count)
+static skx_status copy_rows(void *context, const uint64_t *rows, size_t count)
 {
     uint64_t **to = context;
     memcpy(*to, rows, count * sizeof *rows);

@@ -16,7 +16,7 @@ typedef struct {
     uint64_t record;
 } numbering;
 
-static skx_status number_hashes(void *context, uint64_t *hashes, size_t count)
+static skx_status number_hashes(void *context, const uint64_t *hashes, size_t count)
 {
     numbering *self = context;
     uint64_t rows[SKX_BATCH][FIELDS_IN_ROW];

@@ -14,22 +14,24 @@ static void put(output *self, uint64_t value)
     skx_cursor_put(&self->cursor, &value, 1, self->width);
 }
 
-static skx_status put_values(void *context, uint64_t *rows, size_t count)
+static skx_status put_values(void *context, const uint64_t *rows, size_t count)
 {
     output *self = context;
     skx_cursor_put(&self->cursor, rows, count * self->fields, self->width);
     return self->cursor.status;
 }
 
-static skx_status put_spans(void *context, uint64_t *rows, size_t count)
+static skx_status put_spans(void *context, const uint64_t *rows, size_t count)
 {
     const output *self = context;
-    for (uint64_t *row = rows; row < rows + count * self->fields; row += self->fields)
-        row[1] += row[0];
-    return put_values(context, rows, count);
+    uint64_t spans[SKX_BATCH * SKX_TABLE_FIELDS];
+    memcpy(spans, rows, count * self->fields * sizeof *rows);
+    for (size_t i = 0; i < count; i++) /* from a length to an end */
+        spans[i * self->fields + 1] += spans[i * self->fields];
+    return put_values(context, spans, count);
 }
 
-static skx_status put_names(void *context, uint64_t *rows, size_t count)
+static skx_status put_names(void *context, const uint64_t *rows, size_t count)
 {
     output *self = context;
     size_t length = skx_min(count * sizeof *rows, self->left);
@@ -38,7 +40,7 @@ static skx_status put_names(void *context, uint64_t *rows, size_t count)
     return self->cursor.status;
 }
 
-static skx_status put_run_directory(void *context, uint64_t *rows, size_t count)
+static skx_status put_run_directory(void *context, const uint64_t *rows, size_t count)
 {
     output *self = context;
     for (size_t i = 0; i < count; i++, self->runs++)

@@ -65,11 +65,8 @@ skx_status skx_table_scan(const skx_table *table, skx_worker *worker, uint64_t f
         uint64_t rows[SKX_BATCH * SKX_TABLE_FIELDS];
         count = skx_min((from < held ? skx_min(to, held) : to) - from, SKX_BATCH);
         if (from < held)
-            memcpy(rows, (const uint64_t *)table->held.data + from * fields,
-                   count * fields * sizeof *rows);
-        else
-            status = skx_tape_read(&reader, rows, count);
-        if (status == SKX_OK)
+            status = visit(context, (const uint64_t *)table->held.data + from * fields, count);
+        else if ((status = skx_tape_read(&reader, rows, count)) == SKX_OK)
             status = visit(context, rows, count);
     }
     skx_fetcher_close(&reader);

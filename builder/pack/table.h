@@ -37,8 +37,7 @@ static inline void skx_table_add(skx_table *table, uint64_t first, uint64_t seco
         skx_table_flush(table);
 }
 
-/* Takes a batch of rows, which it may change. */
-typedef skx_status skx_row_visitor(void *context, uint64_t *rows, size_t count);
+typedef skx_status skx_row_visitor(void *context, const uint64_t *rows, size_t count);
 
 /* Passes rows `from` to `to` of a sealed table to `visit`, at most SKX_BATCH at a time. */
 SKX_CHECK skx_status skx_table_scan(const skx_table *table, skx_worker *worker, uint64_t from,

@@ -197,8 +197,9 @@ skx_status skx_fastx_read(skx_fastx *parser, uint8_t *letters, size_t capacity, 
         skx_status status = find_letter(parser, error);
         if (status != SKX_OK || !parser->is_open)
             return status;
-        skx_letter_copy copy = {scanner->at, scanner->end, letters + *count, letters + capacity,
-                                scanner->line};
+        skx_letter_copy copy = {scanner->at, scanner->end, .lines = scanner->line};
+        copy.to = letters + *count;
+        copy.to_end = letters + capacity;
         parser->copy(&parser->letters, &copy);
         size_t copied = (size_t)(copy.to - letters) - *count;
         scanner->at = copy.from;

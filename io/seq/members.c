@@ -46,7 +46,7 @@ static bgzip_member measure_bgzip(const uint8_t *at, size_t left)
         if (memcmp(at + field, "BC\2\0", 4) != 0 || length < end + TRAILER || length > left)
             continue;
         size_t content = skx_load64(at + length - TRAILER) >> 32;
-        if (content <= BGZIP_MOST && content < SKX_CONTENT_BYTES)
+        if (content <= skx_min(BGZIP_MOST, SKX_CONTENT_BYTES - 1))
             return (bgzip_member){length, content};
     }
     return (bgzip_member){0};

@@ -75,7 +75,7 @@ skx_status skx_twobit_open(skx_twobit *parser, skx_scanner *scanner, skx_error *
     if (version > 1)
         return skx_scanner_reject(scanner, error, 0,
                                   "2bit version %" PRIu64 " is unknown; 0 and 1 are read", version);
-    parser->offset_bytes = WORD << version;
+    parser->offset_bytes = version == 0 ? WORD : 2 * WORD;
     for (uint64_t left = number_at(parser, header[2], WORD); left > 0 && status == SKX_OK; left--)
         status = take_entry(parser, error);
     return status;

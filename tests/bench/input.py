@@ -45,9 +45,10 @@ def write_output(command: list[str], path: Path) -> Path:
 
 def compare_reading(fasta: Path, options: argparse.Namespace, folder: Path) -> list[bool]:
     threads = str(options.threads)
-    cases = [("", [], ["seqkit", "stats", "-j", threads], 1.0),
-             (".gz", ["igzip", "-3", "-c"], ["igzip", "-dc"], 1.2),
-             (".bgz", ["bgzip", "-l", "2", "-@", threads, "-c"], ["bgzip", "-dc", "-@", threads], 1.2)]
+    cases: list[tuple[str, list[str], list[str], float]] = [
+        ("", [], ["seqkit", "stats", "-j", threads], 1.0),
+        (".gz", ["igzip", "-3", "-c"], ["igzip", "-dc"], 1.2),
+        (".bgz", ["bgzip", "-l", "2", "-@", threads, "-c"], ["bgzip", "-dc", "-@", threads], 1.2)]
     verdicts = []
     for suffix, compress, peer, most in cases:
         name = fasta.name + suffix
@@ -84,7 +85,8 @@ def compare_many_records(options: argparse.Namespace, folder: Path) -> list[bool
     print(f"{case:<24} {report['seconds']:8.1f} s   to build, simulated")
     many, one = median_seconds([[program, "info", f"{name}.skx"] for name in ("many", "one")],
                                folder, 20 * options.repeats)
-    return [judge(case, report["peak_memory_bytes"] / 2**20, "--memory", READS_MEMORY_MIB, 1, "MiB"),
+    peak_mib = report["peak_memory_bytes"] / 2**20
+    return [judge(case, peak_mib, "--memory", READS_MEMORY_MIB, 1, "MiB"),
             judge(f"{case}, info", 1e3 * many, "1 record", 1e3 * one, OPENING_TOLERANCE)]
 
 
@@ -100,7 +102,8 @@ def main() -> int:
         folder = Path(name)
         simulate = [str(options.build / "bench" / "simulate"), "genome", "100000000"]
         files = options.fasta or [write_output(simulate, folder / "simulated.fa")]
-        verdicts = [met for path in files for met in compare_reading(path.resolve(), options, folder)]
+        verdicts = [met for path in files
+                    for met in compare_reading(path.resolve(), options, folder)]
         if options.records:
             verdicts += compare_many_records(options, folder)
     return 0 if all(verdicts) else 1

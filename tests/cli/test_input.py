@@ -122,7 +122,8 @@ def test_skip_masked_hides_lower_case_but_keeps_it(skewdex):
 def test_nameless_records_get_names_and_one_warning(skewdex):
     [warning] = build_warnings(skewdex, ">a\nAC\n>\nG\n> \nTT\n")
     assert "g.fa: line 3" in warning and "no name" in warning
-    assert [row[:2] for row in records_of(skewdex)] == [("a", 2), ("unnamed_2", 1), ("unnamed_3", 2)]
+    assert [row[:2] for row in records_of(skewdex)] == [
+        ("a", 2), ("unnamed_2", 1), ("unnamed_3", 2)]
 
 
 def test_duplicate_names_get_one_harmless_warning(skewdex):

@@ -10,7 +10,7 @@ static skx_status read_members(const char *path, const skx_read_options *options
     static uint8_t deflated[SKX_CONTENT_BYTES];
     skx_members members = {0};
     skx_content block = {bytes, .deflated = options->block_bytes ? deflated : NULL,
-                         .inflater = {options->ledger, path}};
+                         .inflater = {.ledger = options->ledger, .label = path}};
     skx_status status = skx_intake_open(&members.intake, path, options->ledger, error);
     if (status == SKX_OK)
         status = skx_members_open(&members, true, options->ledger, error);

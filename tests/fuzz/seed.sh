@@ -11,7 +11,7 @@ fasta() {
 
 case $1 in
 fastx)
-    fasta >fasta
+    fasta >plain
     fasta | iconv -t UTF-16 >utf16
     printf '\357\273\277@a\nAC\nGT\n+a\n@+\nII\n@b\n+\n' >fastq
     printf 'r\t0\tc\t1\t6\t4M\t*\t0\t0\tACGT\tIIII\n' >sam

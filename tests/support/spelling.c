@@ -85,7 +85,7 @@ static void type_lines(typist *self, const char *letters, size_t length, bool is
         if (done + 1 == length ||
             (self->width ? column % self->width == 0 : random_below(self->seed, 70) == 0))
             end_line(self, !is_quality);
-        else if (is_odd(self) && is_odd(self))
+        else if (random_below(self->seed, 6 * self->tidiness) == 0)
             test_buffer_add_text(&self->text, PICK(self->seed, " ", "\t"));
     }
 }
