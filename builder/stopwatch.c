@@ -1,5 +1,8 @@
 #include "builder/stopwatch.h"
 
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/resource.h>
 #include <time.h>
 
@@ -24,9 +27,19 @@ void skx_stopwatch_lap(skx_stopwatch *watch, const char *name)
         watch->stages[watch->count++].name = name;
 }
 
+/* getrusage comes second: its figure survives exec, and may be that of a large parent. */
 uint64_t skx_peak_memory(void)
 {
-    struct rusage usage = {0};
-    (void)getrusage(RUSAGE_SELF, &usage); /* cannot fail for oneself */
-    return (uint64_t)usage.ru_maxrss << 10;
+    static const char label[] = "VmHWM:";
+    uint64_t kibibytes = 0;
+    FILE *status = fopen("/proc/self/status", "re");
+    for (char line[256]; status && kibibytes == 0 && fgets(line, sizeof line, status);)
+        if (strncmp(line, label, sizeof label - 1) == 0)
+            kibibytes = strtoull(line + sizeof label - 1, NULL, 10);
+    if (status)
+        (void)fclose(status);
+    struct rusage usage;
+    if (kibibytes == 0 && getrusage(RUSAGE_SELF, &usage) == 0)
+        kibibytes = (uint64_t)usage.ru_maxrss;
+    return kibibytes << 10;
 }
