@@ -5,6 +5,7 @@
 #include "io/error.h"
 #include "io/vector.h"
 
+#include <stdlib.h>
 #include <xxhash.h>
 #include <zstd.h>
 
@@ -28,6 +29,7 @@ _Static_assert(sizeof(block_head) + sizeof(uint16_t) * 8 * SKX_MAX_FIELDS <= SKX
 
 struct skx_codec {
     skx_ledger *ledger;
+    bool without_zstd; /* for measuring what it gains */
     skx_split_planes *split;
     skx_join_planes *join;
     ZSTD_CCtx *compressor;
@@ -43,6 +45,7 @@ skx_codec *skx_codec_create(skx_ledger *ledger, skx_isa isa, skx_error *error)
         return NULL;
     }
     codec->ledger = ledger;
+    codec->without_zstd = getenv("SKEWDEX_NO_ZSTD") != NULL;
     codec->split = SKX_KERNEL_FOR(isa, skx_split_planes);
     codec->join = SKX_KERNEL_FOR(isa, skx_join_planes);
     codec->compressor = ZSTD_createCCtx();
@@ -162,7 +165,7 @@ static size_t encode_plane(skx_codec *codec, const uint8_t *plane, size_t count,
         *to = *plane;
         return 1;
     }
-    if (!is_noise(plane, count)) {
+    if (!codec->without_zstd && !is_noise(plane, count)) {
         size_t size = compress_plane(codec, plane, count, to);
         if (!ZSTD_isError(size))
             return size;
