@@ -20,8 +20,11 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
+import timeit
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
+from typing import Callable
 
 from compare import simulated
 
@@ -30,8 +33,13 @@ Times = dict[str, float]
 
 FIGURES = ["count", "lce", "locate", "threads", "start", "lcs"]
 PATTERN_LENGTHS = [32, 100]
-TARGETS = {("count", "sa_search"): 5.0, ("count", "sdsl FM-index"): 1.0,
-           ("LCE of", "sdsl minima"): 2.0, ("LCE over", "sdsl minima"): 1.0}
+# For the tasks of query_rates that begin so: who is held against whom, and the ratio to reach.
+TARGETS = [("count", "skewdex", "sa_search", 5), ("count", "skewdex", "sdsl FM-index", 1),
+           ("count", "2 threads", "skewdex", 1.8),
+           ("LCE of", "skewdex", "sdsl minima", 2), ("LCE of", "skewdex singly", "sdsl minima", 2),
+           ("LCE over", "skewdex", "sdsl minima", 1),
+           ("LCE over", "skewdex singly", "sdsl minima", 1)]
+START_PATTERN = "GATTACAGATTACACATTAG"
 START_RUNS = 50
 
 
@@ -46,6 +54,8 @@ def parse_arguments() -> argparse.Namespace:
     add("-n", "--queries", type=int, default=10**6, help="patterns or pairs (a million)")
     add("-r", "--repeats", type=int, default=3,
         help="runs of each program, taken in turns (3); 0 only builds the indexes")
+    add("-l", "--length", type=int, choices=PATTERN_LENGTHS, help="locate only these patterns")
+    add("--check", action="store_true", help="also compare the number of hits with vmatch's")
     add("--keep", type=Path, metavar="DIR", help="keep all indexes here, and use them again")
     add("--build", type=Path, default=Path("build"), metavar="DIR", help="where make put skewdex")
     options = parser.parse_args()
@@ -60,17 +70,35 @@ def output_of(command: Command) -> str:
                           stdout=subprocess.PIPE).stdout
 
 
-def seconds_of(commands: list[Command]) -> float:
-    start = time.perf_counter()
+def lines_of(command: Command) -> int:
+    with subprocess.Popen([str(word) for word in command], stdout=subprocess.PIPE) as process:
+        lines = 0
+        while process.stdout and (block := process.stdout.read(2**20)):
+            lines += block.count(b"\n")
+        return lines
+
+
+def warm(*paths: Path) -> None:
+    for path in paths:
+        with path.open("rb", buffering=0) as file:
+            while file.read(2**23):
+                pass
+
+
+def run_in_turn(*commands: Command) -> None:
     for command in commands:
         subprocess.run([str(word) for word in command], check=True, stdout=subprocess.DEVNULL,
                        stderr=subprocess.DEVNULL)
-    return time.perf_counter() - start
 
 
-def race(programs: dict[str, list[Command]], repeats: int) -> Times:
-    """The median seconds of each program, which is a list of commands."""
-    runs = [{name: seconds_of(commands) for name, commands in programs.items()}
+def run_twice_at_once(command: Command) -> None:
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(run_in_turn, [command, command]))
+
+
+def race(programs: dict[str, Callable[[], None]], repeats: int) -> Times:
+    """The median seconds of each program."""
+    runs = [{name: timeit.timeit(program, number=1) for name, program in programs.items()}
             for _ in range(repeats)]
     return {name: statistics.median(run[name] for run in runs) for name in programs if runs}
 
@@ -136,10 +164,9 @@ class Genome:
             runs.setdefault(task, {}).setdefault(name, []).append(float(nanoseconds))
         for task, programs in runs.items():
             times = {name: statistics.median(each) for name, each in programs.items()}
-            for (kind, peer), target in TARGETS.items():
-                for own in times:
-                    if task.startswith(kind) and own.startswith("skewdex"):
-                        report(task, times, own, peer, target, "ns")
+            for kind, own, other, target in TARGETS:
+                if task.startswith(kind):
+                    report(task, times, own, other, target, "ns")
 
     def locate(self) -> None:
         if not is_installed("vmatch"):
@@ -147,11 +174,15 @@ class Genome:
         peer = self.folder / "vmatch"
         self.once("vmatch", ["mkvtree", "-dna", "-pl", "-tis", "-suf", "-lcp", "-bck", "-sti1",
                              "-db", self.fasta, "-indexname", peer])
-        for length in PATTERN_LENGTHS:
+        for length in [self.options.length] if self.options.length else PATTERN_LENGTHS:
             patterns = self.patterns(length)
-            times = race({"skewdex": [[self.skewdex, "find", "-t1", self.index, "-f", patterns]],
-                          "vmatch": [["vmatch", "-complete", "-d", "-p", "-q", patterns, peer]]},
-                         self.options.repeats)
+            own: Command = [self.skewdex, "find", "-t1", self.index, "-f", patterns]
+            other: Command = ["vmatch", "-complete", "-d", "-p", "-q", patterns, peer]
+            if self.options.check and lines_of(own) != lines_of(other) - 1:  # less its heading
+                sys.exit(f"find and vmatch disagree on the number of hits of {patterns}")
+            warm(patterns, self.index, *self.folder.glob("vmatch.*"))
+            times = race({"skewdex": partial(run_in_turn, own),
+                          "vmatch": partial(run_in_turn, other)}, self.options.repeats)
             report(f"locate {length}-mers", times, "skewdex", "vmatch", 3)
 
     def threads(self, stranger: Path) -> None:
@@ -161,13 +192,19 @@ class Genome:
             "lce of random pairs": ["lce", self.index, "-f", self.pairs()],
             "lcs of random DNA": ["lcs", self.index, stranger]}
         for task, words in tasks.items():
-            times = race({"1 thread": [[self.skewdex, *words, "-t1"]],
-                          "2 threads": [[self.skewdex, *words, "-t2"]]}, self.options.repeats)
+            one, two = ([self.skewdex, *words, f"-t{threads}"] for threads in (1, 2))
+            warm(self.index)
+            times = race({"1 thread": partial(run_in_turn, one),
+                          "2 threads": partial(run_in_turn, two),
+                          "apart": partial(run_twice_at_once, one)}, self.options.repeats)
             report(task, times, "2 threads", "1 thread", 1.8)
+            if times:
+                print(f"{'':24} two separate processes work",
+                      f"{2 * times['1 thread'] / times['apart']:.2f} times as fast as one")
 
     def start(self, small: Genome) -> None:
         indexes = {"this index": self.index, "small index": small.index}
-        times = race({name: [[self.skewdex, "find", index, "GATTACAGATTACACATTAG"]]
+        times = race({name: partial(run_in_turn, [self.skewdex, "find", index, START_PATTERN])
                       for name, index in indexes.items()},
                      START_RUNS * self.options.repeats)
         report("one find", {name: 1000 * seconds for name, seconds in times.items()}, "this index",
@@ -181,8 +218,8 @@ def compare_lcs(reference: Path, query: Path, work: Path, options: argparse.Name
     for threads in (1, 2):
         own: list[Command] = [[skewdex, "build", "--quiet", f"-t{threads}", "-o", index, reference],
                               [skewdex, "lcs", f"-t{threads}", index, query]]
-        times = race({"skewdex": own,
-                      "mummer": [["mummer", "-maxmatch", "-n", "-b", "-l", 100, reference, query]]},
+        other: Command = ["mummer", "-maxmatch", "-n", "-b", "-l", 100, reference, query]
+        times = race({"skewdex": partial(run_in_turn, *own), "mummer": partial(run_in_turn, other)},
                      options.repeats)
         report(f"build and lcs, -t {threads}", times, "skewdex", "mummer", 3)
 

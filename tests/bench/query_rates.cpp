@@ -1,4 +1,4 @@
-/* Times counting and LCE in the library against libdivsufsort and sdsl, on one thread, and checks
+/* Times counting and LCE in the library against libdivsufsort and sdsl, and checks
  * that all give the same answers. queries.py runs it.
  *
  * usage: query_rates prepare|count|lce|patterns INDEX FOLDER QUERIES REPEATS
@@ -200,11 +200,13 @@ struct benchmark {
         }
     }
 
-    void count_with_skewdex(const std::string &all, size_t length, numbers &counts) const
+    void count_with_skewdex(const std::string &all, size_t length, int threads,
+                            numbers &counts) const
     {
-        skx_string batch[CALL];
-        skx_found found[CALL];
+#pragma omp parallel for schedule(dynamic) num_threads(threads)
         for (size_t first = 0; first < queries; first += CALL) {
+            skx_string batch[CALL];
+            skx_found found[CALL];
             size_t size = std::min(CALL, queries - first);
             for (size_t i = 0; i < size; i++)
                 batch[i] = {&all[(first + i) * length], length};
@@ -235,7 +237,9 @@ struct benchmark {
                     counts[i] = sdsl::count(fm, bytes + i * length, bytes + (i + 1) * length);
             };
             race("count " + std::to_string(length) + "-mers",
-                 {{"skewdex", [&](numbers &counts) { count_with_skewdex(all, length, counts); }},
+                 {{"skewdex", [&](numbers &counts) { count_with_skewdex(all, length, 1, counts); }},
+                  {"2 threads",
+                   [&](numbers &counts) { count_with_skewdex(all, length, 2, counts); }},
                   {"sa_search", with_sa_search},
                   {"sdsl FM-index", with_fm_index}});
         }
