@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #define PRELOAD_BLOCK SKX_MIB(8)
+#define READ_AHEAD_BLOCK SKX_KIB(128) /* Linux may cut a longer request down to this */
 
 /* Network file systems turn large reads into large requests, which they do not for page faults. */
 static skx_status preload(const skx_index *index, int descriptor, skx_error *error)
@@ -52,6 +53,7 @@ static skx_status map_file(skx_index *index, int descriptor, skx_access access, 
         return skx_fail_system(error, errno, "cannot map %s", index->path);
     index->mapping = file;
     index->file = file;
+    index->access = access;
     if (access != SKX_ACCESS_DEFAULT)
         advise(file, index->header.file_size,
                access == SKX_ACCESS_RANDOM ? MADV_RANDOM : MADV_SEQUENTIAL);
@@ -112,8 +114,10 @@ skx_status skx_open(const char *path, const skx_open_options *options, skx_index
                     skx_error *error)
 {
     skx_open_options chosen;
-    skx_take_options(&chosen, sizeof chosen, options);
     *index = NULL;
+    skx_status status = skx_take_options(&chosen, sizeof chosen, options, error);
+    if (status != SKX_OK)
+        return status;
     if ((unsigned)chosen.access > SKX_ACCESS_SEQUENTIAL)
         return skx_fail(error, SKX_ERROR_ARGUMENT, "unknown access pattern %d", (int)chosen.access);
     skx_index *opened = calloc(1, sizeof *opened);
@@ -123,7 +127,7 @@ skx_status skx_open(const char *path, const skx_open_options *options, skx_index
         free(opened);
         return skx_fail(error, SKX_ERROR_MEMORY, "no memory to open %s", path);
     }
-    skx_status status = open_file(opened, &chosen, error);
+    status = open_file(opened, &chosen, error);
     if (status != SKX_OK) {
         skx_close(opened);
         return status;
@@ -178,6 +182,15 @@ void skx_index_forget(const skx_index *index, const void *from, uint64_t bytes)
     bytes = skx_min(bytes, skx_excess(index->header.file_size, offset));
     if (bytes > 0)
         advise(from, bytes, MADV_DONTNEED);
+}
+
+void skx_index_expect(const skx_index *index, const void *from, uint64_t bytes)
+{
+    if (index->access != SKX_ACCESS_RANDOM || bytes < 4 * SKX_PAGE)
+        return;
+    for (uint64_t done = 0; done < bytes; done += READ_AHEAD_BLOCK)
+        advise((const uint8_t *)from + done, skx_min(bytes - done, READ_AHEAD_BLOCK),
+               MADV_WILLNEED);
 }
 
 /* Eight bytes at a time: only 255 keeps its top bit and also carries into it. */

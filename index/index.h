@@ -14,6 +14,7 @@ struct skx_index {
     const uint8_t *file;
     void *mapping; /* the same, for munmap */
     char *path;
+    skx_access access;
     skx_isa isa;
 
     skx_text text;
@@ -63,6 +64,10 @@ static inline uint64_t skx_index_sampled_rank(const skx_index *index, uint64_t p
         skx_array_get(&index->inverse_sample, skx_cover_number(&index->cover, position));
     return rank < index->header.suffixes ? rank : SKX_NONE;
 }
+
+/* Announces that a part of the file will be read through. An index that was opened for random
+ * access would otherwise fetch it a page at a time. */
+void skx_index_expect(const skx_index *index, const void *from, uint64_t bytes);
 
 /* Lets a scan drop from its resident size the mapped pages that it has passed. They stay in the
  * system's cache, and reading them again is safe. */

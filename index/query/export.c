@@ -85,7 +85,10 @@ static skx_status export_by_rank(exporter *job, skx_error *error)
 {
     const skx_header *header = &job->index->header;
     skx_export_options *options = &job->options;
-    uint64_t useful = skx_min(options->memory / BLOCK_BYTES, header->suffixes / BLOCK);
+    /* The other arrays are copied faster than a sink takes them. */
+    uint64_t useful = options->array == SKX_EXPORT_BWT
+                          ? skx_min(options->memory / BLOCK_BYTES, header->suffixes / BLOCK)
+                          : 1;
     options->threads = (unsigned)skx_clamp(useful, 1, options->threads);
     skx_ledger ledger = {.limit = UINT64_MAX};
     job->buffers =
@@ -127,12 +130,14 @@ skx_status skx_export(const skx_index *index, const skx_export_options *options,
 {
     exporter job = {.index = index, .sink = sink, .context = context};
     skx_export_options *chosen = &job.options;
-    skx_take_options(chosen, sizeof *chosen, options);
+    skx_status status = skx_take_options(chosen, sizeof *chosen, options, error);
+    if (status != SKX_OK)
+        return status;
     chosen->width = chosen->width ? chosen->width : index->header.entry_width;
     chosen->end_mark = chosen->end_mark ? chosen->end_mark : "$";
     chosen->threads = skx_threads_or_default(chosen->threads);
     chosen->memory = skx_memory_or_default(chosen->memory);
-    skx_status status = check_options(index, chosen, error);
+    status = check_options(index, chosen, error);
     if (status != SKX_OK)
         return status;
     if (chosen->array == SKX_EXPORT_ISA)

@@ -72,6 +72,8 @@ skx_status skx_extract(const skx_index *index, uint64_t start, size_t count, cha
                         "%zu letters from position %" PRIu64
                         " are out of range: %s has length %" PRIu64,
                         count, start, index->path, header->length);
+    uint64_t bits = index->text.symbol_bits;
+    skx_index_expect(index, index->text.words + start * bits / 64, count * bits / 8);
     unpack(index, start, count, letters);
     span_walk walk = spans_from(&index->other_letters, 3, header->other_spans, start);
     while (next_span(&walk, start + count))

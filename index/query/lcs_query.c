@@ -154,13 +154,14 @@ skx_status skx_lcs_query(const skx_index *index, const skx_query_options *option
                          skx_match_sink *sink, void *context, skx_error *error)
 {
     skx_query_options chosen;
-    skx_take_options(&chosen, sizeof chosen, options);
+    skx_status status = skx_take_options(&chosen, sizeof chosen, options, error);
+    if (status != SKX_OK)
+        return status;
     chosen.threads = skx_threads_or_default(chosen.threads);
     lcs_state state = {.index = index,
                        .threads = chosen.threads,
                        .ledger = {.limit = skx_memory_or_default(chosen.memory)}};
-    skx_status status =
-        skx_pack_queries(index, &chosen, context, &state.ledger, match_batch, &state, error);
+    status = skx_pack_queries(index, &chosen, context, &state.ledger, match_batch, &state, error);
     if (status == SKX_OK)
         status = report_ties(&state, &(match_stream){.sink = sink, .context = context}, error);
     skx_release(state.ties.items);

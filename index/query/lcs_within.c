@@ -207,11 +207,13 @@ skx_status skx_lcs_within(const skx_index *index, const skx_lcs_options *options
                           skx_hit_sink *sink, void *context, skx_error *error)
 {
     skx_lcs_options chosen;
-    skx_take_options(&chosen, sizeof chosen, options);
+    skx_status status = skx_take_options(&chosen, sizeof chosen, options, error);
+    if (status != SKX_OK)
+        return status;
     skx_ledger ledger = {.limit = skx_memory_or_default(chosen.memory)};
     group_set groups = {.index = index, .by = chosen.by};
     skx_prefix best = {0};
-    skx_status status = skx_settle_grouping(index, &groups.by, error);
+    status = skx_settle_grouping(index, &groups.by, error);
     if (status == SKX_OK)
         status = choose_groups(&groups, &chosen, &ledger, error);
     if (status == SKX_OK && groups.needed == 1)

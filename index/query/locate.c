@@ -57,10 +57,12 @@ static void emit_sorted(hit_stream *locator, uint64_t *keys)
 {
     const skx_index *index = locator->index;
     size_t count = 0;
-    for (unsigned strand = 0; strand < 2; strand++)
-        for (uint64_t i = 0; i < locator->strands[strand].count; i++)
-            keys[count++] =
-                2 * skx_index_position(index, locator->strands[strand].first + i) + strand;
+    for (unsigned strand = 0; strand < 2; strand++) {
+        skx_interval ranks = locator->strands[strand];
+        skx_expect_ranks(index, SKX_SCAN_POSITIONS, ranks.first, ranks.first + ranks.count);
+        for (uint64_t i = 0; i < ranks.count; i++)
+            keys[count++] = 2 * skx_index_position(index, ranks.first + i) + strand;
+    }
     skx_radix_sort(keys, count, 0, (skx_radix_scratch){keys + count, words_to_sort(count) - count});
     for (size_t i = 0; i < count && !locator->cancelled; i++)
         emit(locator, keys[i]);
@@ -131,7 +133,9 @@ skx_status skx_locate(const skx_index *index, const skx_found *found,
                       skx_error *error)
 {
     skx_locate_options chosen;
-    skx_take_options(&chosen, sizeof chosen, options);
+    skx_status status = skx_take_options(&chosen, sizeof chosen, options, error);
+    if (status != SKX_OK)
+        return status;
     hit_stream locator; /* not zeroed as a whole, which would cost more than most calls */
     locator.index = index;
     locator.sink = sink;
@@ -141,15 +145,15 @@ skx_status skx_locate(const skx_index *index, const skx_found *found,
     uint64_t wanted = chosen.max_hits ? chosen.max_hits : UINT64_MAX;
     for (unsigned strand = 0; strand < 2; strand++) {
         skx_interval interval = strand ? found->reverse : found->forward;
-        skx_status status = skx_check_ranks(index, interval.first, interval.count, error);
+        status = skx_check_ranks(index, interval.first, interval.count, error);
         if (status != SKX_OK)
             return status;
         interval.count = skx_min(interval.count, wanted);
         wanted -= interval.count;
         locator.strands[strand] = interval;
     }
-    skx_status status = emit_all(
-        &locator, chosen.memory ? skx_max(chosen.memory, MIN_MEMORY) : DEFAULT_MEMORY, error);
+    status = emit_all(&locator, chosen.memory ? skx_max(chosen.memory, MIN_MEMORY) : DEFAULT_MEMORY,
+                      error);
     flush(&locator);
     return locator.cancelled ? skx_cancelled(error) : status;
 }

@@ -17,28 +17,39 @@ void skx_load_lcp(const skx_index *index, uint64_t first, size_t count, uint64_t
     const uint8_t *bytes = index->lcp_bytes + first;
     for (size_t i = 0; i < count; i++)
         values[i] = bytes[i];
-    const uint8_t *escape = memchr(bytes, SKX_LCP_ESCAPE, count);
-    if (!escape)
-        return;
-    uint64_t exception = skx_index_exceptions_before(index, first);
-    for (size_t i = (size_t)(escape - bytes); i < count; i++)
-        if (bytes[i] == SKX_LCP_ESCAPE)
-            values[i] = skx_index_exception(index, exception++);
+    const uint8_t *escape = memchr(bytes, SKX_LCP_ESCAPE, count), *end = bytes + count;
+    uint64_t exception = escape ? skx_index_exceptions_before(index, first) : 0;
+    for (; escape; escape = memchr(escape, SKX_LCP_ESCAPE, (size_t)(end - escape)))
+        for (; escape < end && *escape == SKX_LCP_ESCAPE; escape++)
+            values[escape - bytes] = skx_index_exception(index, exception++);
 }
 
-void skx_forget_ranks(const skx_index *index, skx_scan_arrays arrays, uint64_t first, uint64_t end)
+typedef void page_adviser(const skx_index *index, const void *from, uint64_t bytes);
+
+static void advise_ranks(const skx_index *index, skx_scan_arrays arrays, uint64_t first,
+                         uint64_t end, page_adviser *advise)
 {
     if (arrays & SKX_SCAN_POSITIONS) {
         const skx_array *array = &index->suffix_array;
-        skx_index_forget(index, array->bytes + first * array->width, (end - first) * array->width);
+        advise(index, array->bytes + first * array->width, (end - first) * array->width);
     }
     if (arrays & SKX_SCAN_LCP) {
         const skx_array *array = &index->exceptions;
         uint64_t to = skx_min(skx_index_exceptions_before(index, end), index->header.exceptions);
         uint64_t from = skx_min(skx_index_exceptions_before(index, first), to);
-        skx_index_forget(index, array->bytes + from * array->width, (to - from) * array->width);
-        skx_index_forget(index, index->lcp_bytes + first, end - first);
+        advise(index, array->bytes + from * array->width, (to - from) * array->width);
+        advise(index, index->lcp_bytes + first, end - first);
     }
+}
+
+void skx_expect_ranks(const skx_index *index, skx_scan_arrays arrays, uint64_t first, uint64_t end)
+{
+    advise_ranks(index, arrays, first, end, skx_index_expect);
+}
+
+void skx_forget_ranks(const skx_index *index, skx_scan_arrays arrays, uint64_t first, uint64_t end)
+{
+    advise_ranks(index, arrays, first, end, skx_index_forget);
 }
 
 void skx_scan_start(skx_scan *scan, const skx_index *index, skx_scan_arrays arrays, uint64_t first,
@@ -58,6 +69,9 @@ bool skx_scan_next(skx_scan *scan)
         skx_forget_ranks(scan->index, scan->arrays, scan->resident_from, scan->first);
         scan->resident_from = scan->first;
     }
+    if (scan->first == scan->resident_from)
+        skx_expect_ranks(scan->index, scan->arrays, scan->first,
+                         skx_min(scan->first + SKX_RESIDENT_RANKS, scan->end));
     scan->count = skx_min(scan->end - scan->first, SKX_SCAN_BLOCK);
     if (scan->arrays & SKX_SCAN_POSITIONS)
         skx_load_positions(scan->index, scan->first, scan->count, scan->positions);

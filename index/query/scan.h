@@ -38,7 +38,8 @@ void skx_scan_start(skx_scan *scan, const skx_index *index, skx_scan_arrays arra
 /* Loads the next block, or returns false after the last. */
 bool skx_scan_next(skx_scan *scan);
 
-/* Drops from the resident size what the arrays hold for the ranks from `first` up to `end`. */
+/* skx_index_expect and skx_index_forget, for what the arrays hold from rank `first` up to `end`. */
+void skx_expect_ranks(const skx_index *index, skx_scan_arrays arrays, uint64_t first, uint64_t end);
 void skx_forget_ranks(const skx_index *index, skx_scan_arrays arrays, uint64_t first, uint64_t end);
 
 #endif

@@ -68,9 +68,10 @@ skx_status skx_verify_in_room(const char *path, const skx_verify_options *option
                               skx_error *error)
 {
     skx_verify_options given;
-    skx_take_options(&given, sizeof given, options);
     skx_verifier verifier = {.path = path, .file = -1, .room = room};
-    skx_status status = skx_header_open(path, &verifier.header, &verifier.file, error);
+    skx_status status = skx_take_options(&given, sizeof given, options, error);
+    if (status == SKX_OK)
+        status = skx_header_open(path, &verifier.header, &verifier.file, error);
     if (status == SKX_OK)
         status = divide_budget(&verifier, &given, error);
     if (status == SKX_OK)

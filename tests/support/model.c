@@ -1,5 +1,6 @@
 #include "tests/support/model.h"
 
+#include "builder/build.h"
 #include "io/bits.h"
 
 #include <ctype.h>
@@ -15,14 +16,21 @@ typedef struct {
     size_t mutations; /* in the whole text */
     size_t gaps;      /* stretches of letters that match nothing */
     bool skip_masked;
+    unsigned entry_width; /* 0: as the length asks */
 } model_recipe;
 
 static const model_recipe RECIPES[] = {
     {.length = 6000, .records = 7, .genomes = 3, .gaps = 12},
     {.length = 9000, .records = 1, .genomes = 1, .letters = 1},
     {.length = 9000, .records = 3, .genomes = 1, .period = 7, .mutations = 2},
-    {.length = 9900, .records = 4, .genomes = 4, .period = 2300, .mutations = 5, .gaps = 1},
-    {.length = 5000, .records = 400, .genomes = 5, .letters = 2, .gaps = 40},
+    {.length = 9900,
+     .records = 4,
+     .genomes = 4,
+     .period = 2300,
+     .mutations = 5,
+     .gaps = 1,
+     .entry_width = 5},
+    {.length = 5000, .records = 400, .genomes = 5, .letters = 2, .gaps = 40, .entry_width = 5},
     {.length = 6000, .records = 20, .genomes = 2, .period = 3, .mutations = 9},
     {.length = 3000, .records = 5, .genomes = 2, .period = 400, .gaps = 3, .skip_masked = true},
     {.length = 256, .records = 2, .genomes = 2, .letters = 2},
@@ -180,7 +188,8 @@ static test_path write_genome(const index_model *model, size_t genome)
     return test_write_file(name, bytes, size);
 }
 
-static skx_index *build_and_open(skx_build_options options, const test_path *inputs)
+static skx_index *build_and_open(skx_build_options options, const test_path *inputs,
+                                 unsigned entry_width)
 {
     const char *paths[MAX_FILES];
     for (size_t i = 0; i < options.input_count; i++)
@@ -191,7 +200,8 @@ static skx_index *build_and_open(skx_build_options options, const test_path *inp
     options.memory = SKX_MIB(64);
     skx_error error;
     skx_index *index = NULL;
-    assert_ok(skx_build(&options, NULL, &error), &error);
+    assert_ok(skx_build_tuned(&options, &(skx_tuning){.entry_width = entry_width}, NULL, &error),
+              &error);
     assert_ok(skx_open(options.output, NULL, &index, &error), &error);
     return index;
 }
@@ -202,7 +212,7 @@ skx_index *index_of_files(skx_alphabet alphabet, const char *const *files)
     skx_build_options options = {.output = output.text, .alphabet = alphabet};
     for (; files[0]; files += 2)
         inputs[options.input_count++] = test_write_file(files[0], files[1], strlen(files[1]));
-    return build_and_open(options, inputs);
+    return build_and_open(options, inputs, 0);
 }
 
 const index_model *model_get(size_t number)
@@ -229,7 +239,7 @@ const index_model *model_get(size_t number)
                                                       .input_count = model->genomes,
                                                       .alphabet = model->alphabet,
                                                       .skip_masked = model->skip_masked},
-                                  inputs);
+                                  inputs, recipe->entry_width);
     return model;
 }
 

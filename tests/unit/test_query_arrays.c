@@ -147,7 +147,7 @@ static gathered exported(const skx_index *index, skx_export_options options)
 static void check_export(const skx_index *index, skx_export_options options, const uint64_t *values,
                          size_t count)
 {
-    size_t width = options.width ? options.width : 4;
+    size_t width = options.width ? options.width : index->header.entry_width;
     gathered bytes = exported(index, options);
     assert_int_equal(bytes.count, count * width);
     for (size_t i = 0; i < count; i++)

@@ -124,6 +124,24 @@ static void every_way_of_opening_gives_the_same_answers(void **state)
     assert_int_equal(skx_open(model->path.text, &options, &index, &error), SKX_ERROR_ARGUMENT);
 }
 
+static void options_are_never_ignored(void **state)
+{
+    (void)state;
+    const char *path = model_get(0)->path.text;
+    struct {
+        skx_open_options known;
+        uint64_t later;
+    } options = {0};
+    skx_index *index = NULL;
+    skx_error error;
+    assert_int_equal(skx_open(path, &options.known, &index, &error), SKX_ERROR_ARGUMENT);
+    options.known.size = sizeof options;
+    assert_ok(skx_open(path, &options.known, &index, &error), &error);
+    skx_close(index);
+    options.later = 1;
+    assert_int_equal(skx_open(path, &options.known, &index, &error), SKX_ERROR_ARGUMENT);
+}
+
 static bool check_hits(void *context, const skx_hit *hits, size_t count)
 {
     const skx_index *index = context;
@@ -303,6 +321,7 @@ int main(void)
         cmocka_unit_test(a_later_format_is_told_from_damage),
         cmocka_unit_test(unknown_sections_and_flags_are_ignored),
         cmocka_unit_test(every_way_of_opening_gives_the_same_answers),
+        cmocka_unit_test(options_are_never_ignored),
         cmocka_unit_test(queries_survive_damaged_sections),
         cmocka_unit_test(a_header_that_lies_is_refused_or_harmless),
     };

@@ -4,13 +4,12 @@
 
 static int open_named_records(void **state)
 {
-    *state = index_of_files(
-        SKX_ALPHABET_DNA,
-        (const char *[]){"a.fa",
-                         ">chr1\nACGTACGTAC\n>empty\n>HLA-A*01:01\nACGTACGTAC\n>s\nACGT\n"
-                         ">s:1-2\nGG\n>{x}\nTTT\n",
-                         "b#1.fa", ">chr1\nGGGGG\n>x#y\nCC\n>twice\nA\n>twice\nC\n", "c.fa",
-                         ">x#y\nAAA\n", NULL});
+    const char *first = ">chr1\nACGTACGTAC\n>empty\n>HLA-A*01:01\nACGTACGTAC\n>s\nACGT\n"
+                        ">s:1-2\nGG\n>{x}\nTTT\n";
+    *state = index_of_files(SKX_ALPHABET_DNA,
+                            (const char *[]){"a.fa", first, "b#1.fa",
+                                             ">chr1\nGGGGG\n>x#y\nCC\n>twice\nA\n>twice\nC\n",
+                                             "c.fa", ">x#y\nAAA\n", NULL});
     return 0;
 }
 
