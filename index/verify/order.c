@@ -47,9 +47,11 @@ typedef struct {
 
 _Static_assert(sizeof(workspace) <= SKX_SCRATCH_BYTES, "the workspace is the task's scratch");
 
-/* Reads the task's rows, with LCP values unless `lcps` is NULL. Returns how many are empty. */
-static uint64_t read_rows(skx_task *task, const window *rows, uint64_t *positions, uint64_t *lcps)
+/* Reads the task's rows, their LCP values only if asked. Returns how many are empty. */
+static uint64_t read_rows(skx_task *task, const window *rows, bool with_lcps)
 {
+    workspace *work = task->scratch;
+    uint64_t *positions = work->positions, *lcps = work->lcps;
     const skx_header *header = task->header;
     uint64_t first = rows->first + task->first, count = task->end - task->first;
     uint64_t empty = skx_min(skx_excess(header->runs, first), count);
@@ -61,7 +63,7 @@ static uint64_t read_rows(skx_task *task, const window *rows, uint64_t *position
     task->scans--;
     uint64_t rank = skx_excess(first, header->runs);
     skx_task_read_positions(task, rank, count - empty, positions + empty);
-    if (lcps) {
+    if (with_lcps) {
         memset(lcps, 0, empty * sizeof *lcps);
         skx_task_read_lcps(task, rank, count - empty, lcps + empty);
     }
@@ -76,7 +78,7 @@ static skx_status gather(skx_task *task, void *context)
     const skx_segment text = *rows->segment;
     workspace *work = task->scratch;
     uint64_t *positions = work->positions, count = task->end - task->first, chosen = 0;
-    uint64_t empty = read_rows(task, rows, positions, NULL), length = task->header->length;
+    uint64_t empty = read_rows(task, rows, false), length = task->header->length;
     for (uint64_t i = 0; i < count; i++) {
         uint64_t position = skx_min(positions[i] - 1, length); /* no run goes on from `length` */
         positions[chosen] = position;
@@ -115,29 +117,56 @@ static skx_status deal_ranks(skx_task *task, void *context)
 
 /* ---- Extending the rows ---- */
 
-/* Fills `extended`, and the shares' tails. A share's first LCP value knows this task's rows only.
- */
-SKX_INLINE void extend_rows(workspace *work, const uint16_t *before, uint64_t count, share *shares,
-                            unsigned codes)
+/* Both forms below fill `extended`, each share from its place in `next`, and the shares' tails. A
+ * share's first LCP value knows this task's rows only. */
+static inline void put_extended(workspace *work, uint32_t *next, uint64_t row, uint64_t lcp)
 {
-    uint64_t least[SKX_MAX_CODES + 1];
-    uint32_t next[SKX_MAX_CODES + 1] = {0};
-    for (unsigned code = 0; code < codes; code++) {
-        least[code] = UINT64_MAX;
-        next[code + 1] = next[code] + (uint32_t)shares[code].count;
-    }
-    least[codes] = UINT64_MAX;
-    for (uint64_t i = 0; i < count; i++) {
-        uint64_t lcp = work->lcps[i] + 1;
-        for (unsigned code = 0; code < codes; code++)
+    uint32_t place = (*next)++ % SKX_TASK_ITEMS; /* in range even if the file is being changed */
+    work->extended[place].position = work->positions[row] - 1;
+    work->extended[place].lcp = lcp;
+}
+
+/* Keeps a running minimum for each symbol. */
+static void extend_dna(workspace *work, const uint16_t *before, uint64_t count, uint32_t *next,
+                       share *shares)
+{
+    uint64_t least[DNA_CODES + 1];
+    memset(least, 0xff, sizeof least);
+    for (uint64_t row = 0; row < count; row++) {
+        uint64_t lcp = work->lcps[row] + 1;
+        for (unsigned code = 0; code < DNA_CODES; code++)
             least[code] = skx_min(least[code], lcp);
-        uint32_t place = next[before[i]]++ % SKX_TASK_ITEMS; /* even if the file has changed */
-        work->extended[place].position = work->positions[i] - 1;
-        work->extended[place].lcp = least[before[i]];
-        least[before[i]] = UINT64_MAX;
+        put_extended(work, &next[before[row]], row, least[before[row]]);
+        least[before[row]] = UINT64_MAX;
+    }
+    for (unsigned code = 0; code < DNA_CODES; code++)
+        shares[code].tail = least[code];
+}
+
+/* 1 + the least LCP value from row `first` to the top of the stack. */
+static inline uint64_t least_from(const workspace *work, uint64_t depth, uint64_t first)
+{
+    const uint16_t *stack = work->chosen;
+    for (; depth > 1; depth -= depth / 2)
+        stack += stack[depth / 2 - 1] < first ? depth / 2 : 0;
+    return *stack < first ? UINT64_MAX : work->lcps[*stack] + 1;
+}
+
+/* For more symbols, keeps a stack of the rows whose LCP value is below all later ones. */
+static void extend_any(workspace *work, const uint16_t *before, uint64_t count, uint32_t *next,
+                       share *shares, unsigned codes)
+{
+    uint16_t *stack = work->chosen, since[SKX_MAX_CODES + 1] = {0};
+    uint64_t depth = 0;
+    for (uint64_t row = 0; row < count; row++) {
+        while (depth > 0 && work->lcps[stack[depth - 1]] >= work->lcps[row])
+            depth--;
+        stack[depth++] = (uint16_t)row;
+        put_extended(work, &next[before[row]], row, least_from(work, depth, since[before[row]]));
+        since[before[row]] = (uint16_t)(row + 1);
     }
     for (unsigned code = 0; code < codes; code++)
-        shares[code].tail = least[code];
+        shares[code].tail = least_from(work, depth, since[code]);
 }
 
 static skx_status wrong_lcp(skx_task *task, uint64_t rank, uint64_t found, uint64_t expected)
@@ -175,11 +204,14 @@ static skx_status induce(skx_task *task, void *context)
     workspace *work = task->scratch;
     share *shares = rows->shares + task->number * rows->codes;
     const uint16_t *before = rows->before + task->first;
-    (void)read_rows(task, rows, work->positions, work->lcps);
+    (void)read_rows(task, rows, true);
+    uint32_t next[SKX_MAX_CODES + 1] = {0}; /* the rows that begin a run go last, unread */
+    for (unsigned code = 0; code < rows->codes; code++)
+        next[code + 1] = next[code] + (uint32_t)shares[code].count;
     if (rows->codes == DNA_CODES)
-        extend_rows(work, before, task->end - task->first, shares, DNA_CODES);
+        extend_dna(work, before, task->end - task->first, next, shares);
     else
-        extend_rows(work, before, task->end - task->first, shares, rows->codes);
+        extend_any(work, before, task->end - task->first, next, shares, rows->codes);
     skx_status status = SKX_OK;
     for (uint64_t code = 0, place = 0; code < rows->codes && status == SKX_OK; code++) {
         if (shares[code].count > 0)
