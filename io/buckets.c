@@ -170,19 +170,6 @@ uint64_t skx_bucket_size(const skx_buckets *buckets, unsigned bucket)
     return buckets->chains[bucket].records;
 }
 
-/* Replaces `list` by the list before it. */
-static skx_status fetch_earlier_list(skx_worker *worker, skx_block_ref list[CHAIN_REFS])
-{
-    skx_layout layout = list_layout();
-    skx_block_ref earlier = list[0];
-    skx_fetcher fetcher;
-    skx_status status = skx_fetcher_open(&fetcher, worker, &layout, &earlier, 1);
-    if (status == SKX_OK)
-        status = skx_fetch_all(&fetcher, (uint8_t *)list, CHAIN_REFS);
-    skx_fetcher_close(&fetcher);
-    return status;
-}
-
 skx_status skx_bucket_list(const skx_buckets *buckets, skx_worker *worker, unsigned bucket,
                            skx_block_ref **refs, uint64_t *count)
 {
@@ -191,6 +178,7 @@ skx_status skx_bucket_list(const skx_buckets *buckets, skx_worker *worker, unsig
     *refs = skx_allocate(&worker->crew->ledger, *count * sizeof **refs, "a bucket", worker->error);
     if (!*refs)
         return SKX_ERROR_MEMORY;
+    skx_layout layout = list_layout();
     skx_block_ref list[CHAIN_REFS];
     memcpy(list, blocks->refs, sizeof list);
     skx_status status = SKX_OK;
@@ -199,25 +187,20 @@ skx_status skx_bucket_list(const skx_buckets *buckets, skx_worker *worker, unsig
         left -= listed;
         memcpy(*refs + left, list + 1, listed * sizeof *list);
         if (left > 0)
-            status = fetch_earlier_list(worker, list);
+            status = skx_fetch_block(worker, &layout, list[0], list, CHAIN_REFS);
     }
     return status;
 }
 
-skx_status skx_bucket_reader_open(skx_bucket_reader *reader, skx_worker *worker,
-                                  const skx_buckets *buckets, unsigned bucket)
+skx_status skx_bucket_open(const skx_buckets *buckets, skx_worker *worker, unsigned bucket,
+                           skx_fetcher *reader)
 {
-    *reader = (skx_bucket_reader){0};
+    *reader = (skx_fetcher){0};
+    skx_block_ref *refs = NULL;
     uint64_t count = 0;
-    skx_status status = skx_bucket_list(buckets, worker, bucket, &reader->refs, &count);
+    skx_status status = skx_bucket_list(buckets, worker, bucket, &refs, &count);
     if (status == SKX_OK)
-        status = skx_fetcher_open(&reader->fetcher, worker, &buckets->layout, reader->refs, count);
+        status = skx_fetcher_open(reader, worker, &buckets->layout, refs, count);
+    reader->own_refs = refs;
     return status;
-}
-
-void skx_bucket_reader_close(skx_bucket_reader *reader)
-{
-    skx_fetcher_close(&reader->fetcher);
-    skx_release(reader->refs);
-    reader->refs = NULL;
 }

@@ -39,14 +39,8 @@ uint64_t skx_bucket_size(const skx_buckets *buckets, unsigned bucket);
 SKX_CHECK skx_status skx_bucket_list(const skx_buckets *buckets, skx_worker *worker,
                                      unsigned bucket, skx_block_ref **refs, uint64_t *count);
 
-/* A fetcher over one whole bucket. Close it even after a failure. */
-typedef struct {
-    skx_fetcher fetcher;
-    skx_block_ref *refs;
-} skx_bucket_reader;
-
-SKX_CHECK skx_status skx_bucket_reader_open(skx_bucket_reader *reader, skx_worker *worker,
-                                            const skx_buckets *buckets, unsigned bucket);
-void skx_bucket_reader_close(skx_bucket_reader *reader);
+/* Opens `reader` on one whole bucket. Close it with skx_fetcher_close, even after a failure. */
+SKX_CHECK skx_status skx_bucket_open(const skx_buckets *buckets, skx_worker *worker,
+                                     unsigned bucket, skx_fetcher *reader);
 
 #endif

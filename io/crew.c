@@ -6,8 +6,9 @@
 
 #define SMALLEST_EXTENT SKX_KIB(128)
 #define LARGEST_EXTENT SKX_KIB(512)
-#define LARGEST_SCRATCH SKX_MIB(256) /* a job that needs more can overlap the disk with its work   \
-                                      */
+#define LARGEST_SCRATCH                                                                            \
+    SKX_MIB(256) /* a job that needs more can overlap the disk with its work                       \
+                  */
 
 enum {
     POOL_SHARE = 10,    /* of the budget, for all disk buffers */

@@ -88,16 +88,15 @@ static skx_status drain_bucket(void *context, skx_worker *worker, uint64_t bucke
     uint64_t length = range_length(permuter, bucket);
     if (skx_bucket_size(&permuter->buckets, (unsigned)bucket) < length)
         memset(values, 0xFF, length * sizeof *values);
-    skx_bucket_reader reader;
-    skx_status status =
-        skx_bucket_reader_open(&reader, worker, &permuter->buckets, (unsigned)bucket);
+    skx_fetcher reader;
+    skx_status status = skx_bucket_open(&permuter->buckets, worker, (unsigned)bucket, &reader);
     for (size_t count = SKX_BATCH; status == SKX_OK && count == SKX_BATCH;) {
         uint64_t rows[2 * SKX_BATCH];
-        status = skx_fetch_rows(&reader.fetcher, rows, SKX_BATCH, &count);
+        status = skx_fetch_rows(&reader, rows, SKX_BATCH, &count);
         for (size_t i = 0; i < count; i++)
             values[rows[2 * i]] = rows[2 * i + 1];
     }
-    skx_bucket_reader_close(&reader);
+    skx_fetcher_close(&reader);
     uint64_t first = permuter->first + (bucket << permuter->shift);
     return status == SKX_OK ? self->consume(self->context, worker, first, values, length) : status;
 }

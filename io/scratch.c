@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-enum { FIRST_CAPACITY = 512 };
+enum { FIRST_CAPACITY = 512, SINGLE_LOTS = 1 << 14, LARGE_LOT = 128 };
 
 /* Writes that extend a file, or fill its holes, hold its lock on ext4. Growing by a share of the
  * size keeps the steps few and the waste small. */
@@ -17,7 +17,8 @@ skx_status skx_scratch_open(skx_scratch *scratch, skx_ledger *ledger, const char
                              .folder = folder,
                              .extent_bytes = extent_bytes,
                              .memory_bytes = memory_bytes / extent_bytes * extent_bytes,
-                             .lock = PTHREAD_MUTEX_INITIALIZER};
+                             .lock = PTHREAD_MUTEX_INITIALIZER,
+                             .single_lots = SINGLE_LOTS};
     scratch->memory = skx_allocate(ledger, scratch->memory_bytes, "temporary streams", error);
     return scratch->memory ? SKX_OK : SKX_ERROR_MEMORY;
 }
@@ -47,11 +48,16 @@ uint32_t skx_scratch_new_owner(skx_scratch *scratch)
     return owner;
 }
 
-/* Makes sure that `extent` has a row in the table, and memory or disk behind it. */
-static skx_status provide(skx_scratch *scratch, uint64_t extent, skx_error *error)
+static uint64_t address_of(const skx_scratch *scratch, uint64_t lot)
 {
-    if (extent == scratch->capacity) {
-        uint64_t capacity = skx_max(FIRST_CAPACITY, 2 * extent);
+    return (lot + skx_excess(lot, scratch->single_lots) * (LARGE_LOT - 1)) * scratch->extent_bytes;
+}
+
+/* Makes sure that `lot` has a row in the table, and memory or disk behind it. */
+static skx_status provide(skx_scratch *scratch, uint64_t lot, skx_error *error)
+{
+    if (lot == scratch->capacity) {
+        uint64_t capacity = skx_max(FIRST_CAPACITY, 2 * lot);
         uint32_t *owners = skx_reallocate(scratch->ledger, scratch->owners,
                                           capacity * sizeof *owners, "temporary space", error);
         if (!owners)
@@ -59,30 +65,30 @@ static skx_status provide(skx_scratch *scratch, uint64_t extent, skx_error *erro
         scratch->owners = owners;
         scratch->capacity = capacity;
     }
-    if (extent * scratch->extent_bytes < scratch->memory_bytes + scratch->file_bytes)
+    uint64_t needed = skx_excess(address_of(scratch, lot + 1), scratch->memory_bytes);
+    if (needed <= scratch->file_bytes)
         return SKX_OK;
-    uint64_t growth = skx_max(LEAST_GROWTH_EXTENTS, extent / GROWTH_SHARE) * scratch->extent_bytes;
+    uint64_t size =
+        skx_round_up(needed + needed / GROWTH_SHARE, LEAST_GROWTH_EXTENTS * scratch->extent_bytes);
     skx_status status = skx_scratch_make_file(scratch, error);
     if (status == SKX_OK)
-        status = skx_file_reserve(&scratch->file, scratch->file_bytes, scratch->file_bytes + growth,
-                                  error);
+        status = skx_file_reserve(&scratch->file, scratch->file_bytes, size, error);
     if (status == SKX_OK)
-        scratch->file_bytes += growth;
+        scratch->file_bytes = size;
     return status;
 }
 
-skx_status skx_scratch_take(skx_scratch *scratch, uint32_t owner, uint64_t *address,
-                            skx_error *error)
+skx_status skx_scratch_take(skx_scratch *scratch, uint32_t owner, skx_lot *lot, skx_error *error)
 {
     pthread_mutex_lock(&scratch->lock);
-    uint64_t extent = scratch->lowest_free;
-    while (extent < scratch->capacity && scratch->owners[extent])
-        extent++;
-    skx_status status = provide(scratch, extent, error);
+    uint64_t number = scratch->lowest_free;
+    while (number < scratch->capacity && scratch->owners[number])
+        number++;
+    skx_status status = provide(scratch, number, error);
     if (status == SKX_OK) {
-        scratch->owners[extent] = owner;
-        scratch->lowest_free = extent + 1;
-        *address = extent * scratch->extent_bytes;
+        scratch->owners[number] = owner;
+        scratch->lowest_free = number + 1;
+        *lot = (skx_lot){address_of(scratch, number), address_of(scratch, number + 1)};
     }
     pthread_mutex_unlock(&scratch->lock);
     return status;
@@ -91,10 +97,10 @@ skx_status skx_scratch_take(skx_scratch *scratch, uint32_t owner, uint64_t *addr
 void skx_scratch_give_back_all(skx_scratch *scratch, uint32_t owner)
 {
     pthread_mutex_lock(&scratch->lock);
-    for (uint64_t extent = 0; extent < scratch->capacity; extent++)
-        if (scratch->owners[extent] == owner) {
-            scratch->owners[extent] = 0;
-            scratch->lowest_free = skx_min(scratch->lowest_free, extent);
+    for (uint64_t lot = 0; lot < scratch->capacity; lot++)
+        if (scratch->owners[lot] == owner) {
+            scratch->owners[lot] = 0;
+            scratch->lowest_free = skx_min(scratch->lowest_free, lot);
         }
     pthread_mutex_unlock(&scratch->lock);
 }

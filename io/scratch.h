@@ -19,9 +19,10 @@ typedef struct {
     uint64_t file_bytes;
 
     pthread_mutex_t lock;
-    uint32_t *owners; /* of each extent; 0 where it is free */
+    uint32_t *owners; /* of each lot; 0 where it is free */
     uint64_t capacity, lowest_free;
     uint32_t last_owner;
+    uint64_t single_lots; /* the first so many are one extent each; tests may lower it */
 
     /* Of the blocks that went to the file: their size, and that of their packed records. */
     _Atomic uint64_t bytes_written, bytes_uncompressed;
@@ -37,7 +38,13 @@ void skx_scratch_close(skx_scratch *scratch);
 SKX_CHECK skx_status skx_scratch_make_file(skx_scratch *scratch, skx_error *error);
 
 uint32_t skx_scratch_new_owner(skx_scratch *scratch);
-SKX_CHECK skx_status skx_scratch_take(skx_scratch *scratch, uint32_t owner, uint64_t *address,
+
+/* Addresses of whole extents. Lots grow once the file is large, so that their table stays small. */
+typedef struct {
+    uint64_t start, end;
+} skx_lot;
+
+SKX_CHECK skx_status skx_scratch_take(skx_scratch *scratch, uint32_t owner, skx_lot *lot,
                                       skx_error *error);
 void skx_scratch_give_back_all(skx_scratch *scratch, uint32_t owner);
 

@@ -107,11 +107,11 @@ static skx_status sort_part(void *context, skx_worker *worker, const skx_part *p
     const skx_sort_job *job = self->job;
     uint64_t *items = (uint64_t *)workspace + self->scratch_items;
     uint8_t *records = (uint8_t *)(items + part->count);
-    skx_bucket_reader reader;
-    skx_status status = skx_bucket_reader_open(&reader, worker, part->buckets, part->bucket);
+    skx_fetcher reader;
+    skx_status status = skx_bucket_open(part->buckets, worker, part->bucket, &reader);
     if (status == SKX_OK)
-        status = skx_fetch_all(&reader.fetcher, records, part->count);
-    skx_bucket_reader_close(&reader);
+        status = skx_fetch_all(&reader, records, part->count);
+    skx_fetcher_close(&reader);
     if (status != SKX_OK)
         return status;
 

@@ -20,7 +20,7 @@ static size_t size_of(skx_block_ref ref)
 typedef struct skx_open_extent {
     uint8_t *bytes;     /* NULL if there is none */
     skx_buffer *buffer; /* NULL if the extent is memory */
-    uint64_t address;
+    skx_lot lot;        /* begins with this extent */
     size_t used;
 } open_extent;
 
@@ -34,11 +34,14 @@ skx_status skx_store_open(skx_store *store, skx_crew *crew)
 static skx_status begin_extent(const skx_store *store, skx_worker *worker, open_extent *extent)
 {
     skx_scratch *scratch = &store->crew->scratch;
-    skx_status status = skx_scratch_take(scratch, store->owner, &extent->address, worker->error);
-    if (status == SKX_OK && extent->address >= scratch->memory_bytes)
+    skx_status status = SKX_OK;
+    if (extent->lot.start == extent->lot.end)
+        status = skx_scratch_take(scratch, store->owner, &extent->lot, worker->error);
+    if (status == SKX_OK && extent->lot.start >= scratch->memory_bytes)
         status = skx_buffer_borrow(worker, &extent->buffer);
     if (status == SKX_OK)
-        extent->bytes = extent->buffer ? extent->buffer->bytes : scratch->memory + extent->address;
+        extent->bytes =
+            extent->buffer ? extent->buffer->bytes : scratch->memory + extent->lot.start;
     return status;
 }
 
@@ -47,8 +50,8 @@ static void finish_extent(skx_worker *worker, open_extent *extent)
     skx_scratch *scratch = &worker->crew->scratch;
     if (extent->buffer)
         skx_buffer_send(worker, extent->buffer, 0, skx_round_up(extent->used, SKX_PAGE),
-                        &scratch->file, extent->address - scratch->memory_bytes);
-    *extent = (open_extent){0};
+                        &scratch->file, extent->lot.start - scratch->memory_bytes);
+    *extent = (open_extent){.lot = {extent->lot.start + scratch->extent_bytes, extent->lot.end}};
 }
 
 skx_status skx_store_put(skx_store *store, skx_worker *worker, const skx_layout *layout,
@@ -62,7 +65,7 @@ skx_status skx_store_put(skx_store *store, skx_worker *worker, const skx_layout 
     skx_status status = extent->bytes ? SKX_OK : begin_extent(store, worker, extent);
     if (status != SKX_OK)
         return status;
-    uint64_t address = extent->address + extent->used;
+    uint64_t address = extent->lot.start + extent->used;
     size_t size = skx_block_encode(worker->codec, layout, records, count, address,
                                    extent->bytes + extent->used);
     extent->used += size;
@@ -139,6 +142,8 @@ skx_status skx_fetcher_open(skx_fetcher *fetcher, skx_worker *worker, const skx_
 
 void skx_fetcher_close(skx_fetcher *fetcher)
 {
+    skx_release(fetcher->own_refs);
+    fetcher->own_refs = NULL;
     if (!fetcher->buffer)
         return;
     for (unsigned i = 0; i < SKX_READ_AHEAD; i++)
@@ -177,6 +182,17 @@ skx_status skx_fetch_all(skx_fetcher *fetcher, uint8_t *records, uint64_t count)
     for (size_t done = 0, got = 0; status == SKX_OK && fetcher->delivered < fetcher->count;
          done += got)
         status = decode_next(fetcher, records + done * fetcher->layout->bytes, count - done, &got);
+    return status;
+}
+
+skx_status skx_fetch_block(skx_worker *worker, const skx_layout *layout, skx_block_ref ref,
+                           void *records, uint64_t count)
+{
+    skx_fetcher fetcher;
+    skx_status status = skx_fetcher_open(&fetcher, worker, layout, &ref, 1);
+    if (status == SKX_OK)
+        status = skx_fetch_all(&fetcher, records, count);
+    skx_fetcher_close(&fetcher);
     return status;
 }
 

@@ -30,6 +30,7 @@ typedef struct {
     skx_worker *worker;
     const skx_layout *layout;
     const skx_block_ref *refs;
+    void *own_refs; /* if its opener sets this, it is released with the fetcher */
     uint64_t count, requested, delivered;
     skx_buffer *buffer;
     skx_request reads[SKX_READ_AHEAD];
@@ -46,6 +47,10 @@ void skx_fetcher_close(skx_fetcher *fetcher);
 
 /* Decodes all the blocks, which hold `count` records, into `records`. */
 SKX_CHECK skx_status skx_fetch_all(skx_fetcher *fetcher, uint8_t *records, uint64_t count);
+
+/* Decodes one block of `count` records, and waits for it. */
+SKX_CHECK skx_status skx_fetch_block(skx_worker *worker, const skx_layout *layout,
+                                     skx_block_ref ref, void *records, uint64_t count);
 
 /* Hands out the next `wanted` records as rows, or skips them if `rows` is NULL. `*got` is less only
  * at the end of the list. */

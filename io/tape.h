@@ -11,11 +11,9 @@ typedef struct {
     uint64_t length; /* in records; known once it is sealed */
 
     pthread_mutex_t lock;
-    struct skx_tape_lane *lanes;   /* each worker's unfinished block */
-    struct skx_tape_block *blocks; /* as they were written */
-    uint64_t block_count, block_capacity;
-    skx_block_ref *refs; /* in order, once it is sealed */
-    uint64_t *starts;    /* the first record of each */
+    struct skx_tape_lane *lanes; /* what each worker has not stored yet */
+    struct skx_tape_reel *reels; /* in order, once it is sealed */
+    uint64_t reel_count, reel_capacity;
 } skx_tape;
 
 /* Opening, sealing and closing are for serial code. Close a tape even after a failure; a zeroed one

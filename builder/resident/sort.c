@@ -17,13 +17,12 @@ static skx_status load_part(const skx_sorted_part *sorted, skx_worker *worker)
     uint64_t *ends = sorted->is_whole ? sorted->sort->cells.starts : &only_end;
     skx_gather_keys *gather = SKX_KERNEL_FOR(worker->crew->isa, skx_gather_keys);
     uint64_t positions[SKX_BATCH + SKX_GATHER_AHEAD] = {0};
-    skx_bucket_reader reader;
+    skx_fetcher reader;
     size_t held = 0;
-    skx_status status = skx_bucket_reader_open(&reader, worker, part->buckets, part->bucket);
+    skx_status status = skx_bucket_open(part->buckets, worker, part->bucket, &reader);
     while (status == SKX_OK) {
         size_t got = 0;
-        status =
-            skx_fetch_rows(&reader.fetcher, positions + held, SKX_COUNT_OF(positions) - held, &got);
+        status = skx_fetch_rows(&reader, positions + held, SKX_COUNT_OF(positions) - held, &got);
         size_t count = skx_min(held + got, SKX_BATCH);
         if (count == 0)
             break;
@@ -32,7 +31,7 @@ static skx_status load_part(const skx_sorted_part *sorted, skx_worker *worker)
         held = held + got - count;
         memmove(positions, positions + count, held * sizeof *positions);
     }
-    skx_bucket_reader_close(&reader);
+    skx_fetcher_close(&reader);
     return status;
 }
 

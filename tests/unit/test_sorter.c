@@ -23,6 +23,7 @@ static fixture *open_fixture(void **state, skx_io io)
     skx_crew_options options = {
         .threads = 3, .memory = BUDGET, .io = io, .temp_dir = test_folder(), .always_spill = true};
     assert_ok(skx_crew_open(&self->crew, &options, &self->error), &self->error);
+    self->crew.scratch.single_lots = io == SKX_IO_PREAD ? 5 : self->crew.scratch.single_lots;
     memset(self->results, 0xAA, sizeof self->results);
     return self;
 }
@@ -137,6 +138,37 @@ static void a_damaged_temporary_file_is_noticed(void **state)
     assert_non_null(strstr(self->error.message, test_folder()));
 }
 
+/* Three writers take turns, each on every third stretch. */
+static void a_tape_takes_little_memory_and_reads_from_anywhere(void **state)
+{
+    enum { STRETCH = RECORDS / 6 };
+    fixture *self = open_fixture(state, SKX_IO_AUTO);
+    self->crew.block_bytes = 1024;
+    uint64_t used = self->crew.ledger.used;
+    skx_tape tape;
+    assert_ok(skx_tape_open(&tape, &self->crew, skx_layout_of_values(RECORDS)), &self->error);
+    for (uint64_t step = 0; step < RECORDS; step++) {
+        uint64_t i = step / 3 / STRETCH * 3 * STRETCH + step % 3 * STRETCH + step / 3 % STRETCH;
+        assert_ok(skx_tape_write(&tape, &self->crew.workers[step % 3], i, &i, 1), &self->error);
+    }
+    assert_ok(skx_tape_seal(&tape), &self->error);
+    assert_int_equal(tape.length, RECORDS);
+    assert_true(self->crew.ledger.used - used <
+                (uint64_t)RECORDS * 3 / 1024 * sizeof(skx_block_ref));
+    for (uint64_t round = 0, seed = 5; round < 100; round++) {
+        uint64_t from = random_below(&seed, RECORDS);
+        uint64_t count = random_below(&seed, (RECORDS - from) >> round % 20 | 1);
+        skx_fetcher reader;
+        assert_ok(skx_tape_seek(&tape, self->crew.workers, from, from + count, &reader),
+                  &self->error);
+        assert_ok(skx_tape_read(&reader, self->results, count), &self->error);
+        skx_fetcher_close(&reader);
+        for (uint64_t i = 0; i < count; i++)
+            assert_int_equal(self->results[i], from + i);
+    }
+    skx_tape_close(&tape);
+}
+
 static int set_up(void **state)
 {
     *state = calloc(1, sizeof(fixture));
@@ -158,6 +190,8 @@ int main(void)
         cmocka_unit_test_setup_teardown(sorts_random_keys, set_up, tear_down),
         cmocka_unit_test_setup_teardown(sorts_keys_that_mislead_the_sample, set_up, tear_down),
         cmocka_unit_test_setup_teardown(permutes_in_several_passes, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(a_tape_takes_little_memory_and_reads_from_anywhere, set_up,
+                                        tear_down),
         cmocka_unit_test_setup_teardown(a_damaged_temporary_file_is_noticed, set_up, tear_down),
     };
     return cmocka_run_group_tests_name("sorter", tests, NULL, NULL);
