@@ -33,6 +33,7 @@ static const model_recipe RECIPES[] = {
     {.length = 5000, .records = 400, .genomes = 5, .letters = 2, .gaps = 40, .entry_width = 5},
     {.length = 6000, .records = 20, .genomes = 2, .period = 3, .mutations = 9},
     {.length = 3000, .records = 5, .genomes = 2, .period = 400, .gaps = 3, .skip_masked = true},
+    {.length = 9900, .records = 1, .genomes = 1, .period = 1, .mutations = 5},
     {.length = 256, .records = 2, .genomes = 2, .letters = 2},
     {.length = 12, .records = 9, .genomes = 3, .gaps = 1},
     {.length = 1, .records = 1, .genomes = 1},

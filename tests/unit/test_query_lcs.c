@@ -293,6 +293,25 @@ static void any_choice_of_groups_has_its_longest_substring(void **state)
         }
 }
 
+static void a_shared_substring_may_span_the_ranks_of_several_threads(void **state)
+{
+    (void)state;
+    static char between[9001];
+    for (size_t i = 0; i < 9000; i++)
+        between[i] = "AAG"[i % 3];
+    skx_index *index = index_of_files(SKX_ALPHABET_DNA,
+                                      (const char *[]){"a", "AAC", "b", between, "c", "AAT", NULL});
+    skx_lcs_options options = {.size = sizeof options, .threads = 8};
+    gathered hits = {0};
+    uint64_t length;
+    skx_error error;
+    assert_ok(skx_lcs_within(index, &options, &length, gather_hits, &hits, &error), &error);
+    assert_int_equal(length, 2);
+    assert_int_equal(hits.count, 3);
+    free(hits.items);
+    skx_close(index);
+}
+
 static void impossible_choices_are_refused(void **state)
 {
     (void)state;
@@ -350,6 +369,7 @@ int main(void)
         cmocka_unit_test(a_long_periodic_query_ties_at_every_period),
         cmocka_unit_test(ties_outlive_their_batch_until_a_longer_match_comes),
         cmocka_unit_test(any_choice_of_groups_has_its_longest_substring),
+        cmocka_unit_test(a_shared_substring_may_span_the_ranks_of_several_threads),
         cmocka_unit_test(impossible_choices_are_refused),
         cmocka_unit_test(textbook_examples_hold),
     };
