@@ -47,7 +47,8 @@ static skx_status await_input(const skx_intake *intake, skx_error *error)
 {
     struct pollfd watched = {.fd = intake->descriptor, .events = POLLIN};
     skx_status status = SKX_OK;
-    for (int ready; status == SKX_OK && (ready = poll(&watched, 1, SKX_PATIENCE_MS)) <= 0;) {
+    for (int ready = 0; status == SKX_OK && ready <= 0;) {
+        ready = poll(&watched, 1, SKX_PATIENCE_MS);
         if (ready < 0 && errno != EINTR)
             return skx_fail_system(error, errno, "cannot read %s", intake->label);
         status = intake->idle(intake->context, error);

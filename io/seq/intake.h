@@ -21,7 +21,8 @@ typedef struct {
     const uint8_t *at;
     size_t left;
 
-    /* Called while a pipe is silent. A failure ends the wait. */
+    /* Called after each wait for a pipe, which may be silent or slow. A failure ends the reading.
+     */
     skx_status (*idle)(void *context, skx_error *error);
     void *context;
 } skx_intake;

@@ -197,7 +197,9 @@ static skx_field take_field(char **at, char separator)
 
 static skx_status split_row(skx_lines *self, skx_field line, skx_row *row, skx_error *error)
 {
-    char separator = choose_separator(line.text);
+    char separator = self->separator;
+    if (!separator || separator == ' ' || !strchr(line.text, separator))
+        separator = choose_separator(line.text);
     row->has_separator = false;
     for (size_t column = 0; line.text; column++) {
         skx_field field = take_field(&line.text, separator);

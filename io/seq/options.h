@@ -22,8 +22,8 @@ typedef struct {
     /* Gets one line that is free of control bytes. */
     void (*warn)(void *context, const char *message);
 
-    /* Gets the bytes taken from the file since the last call: 0 while a pipe is silent. A failure
-     * ends the reading. */
+    /* Gets the bytes taken from the file since the last call: 0 while it waits for a pipe. A
+     * failure ends the reading. */
     skx_status (*progress)(void *context, uint64_t bytes, skx_error *error);
     void *context;
 } skx_read_options;

@@ -46,7 +46,7 @@ static skx_status report(const skx_stream *self, uint64_t bytes, skx_error *erro
     return options->progress ? options->progress(options->context, bytes, error) : SKX_OK;
 }
 
-static skx_status while_silent(void *context, skx_error *error)
+static skx_status while_waiting(void *context, skx_error *error)
 {
     skx_stream *self = context;
     if (self->caller_fills)
@@ -189,7 +189,7 @@ skx_status skx_stream_open(skx_stream **stream, const char *path, bool decompres
     if (!self)
         return SKX_ERROR_MEMORY;
     self->options = *options;
-    self->members.intake = (skx_intake){.idle = while_silent, .context = self};
+    self->members.intake = (skx_intake){.idle = while_waiting, .context = self};
     self->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     self->has_work = self->has_block = (pthread_cond_t)PTHREAD_COND_INITIALIZER;
     self->caller_fills = true;

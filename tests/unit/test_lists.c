@@ -108,6 +108,7 @@ static void test_dna_patterns(void **state)
         {"\"p,\"\"1\"\"\",\"AC\"\n", "p,\"1\"=AC "},
         {"\"p 1\" \"AC\"\n", "p 1=AC "},
         {"a,b;c\tAC\n", "a,b;c=AC "},
+        {"p1,AC\np;2,GT\n", "p1=AC p;2=GT "},
         {"sep=;\np1;AC\n", "p1=AC "},
         {"ACG,,\nGT,,\n", "ACG=ACG GT=GT "},
         {"a,\nb,AC\n", "!b=AC "},

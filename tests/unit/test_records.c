@@ -174,6 +174,35 @@ static void test_long_files_read_the_same_on_any_threads(void **state)
     }
 }
 
+/* Zeros push a member along, so that each byte of its end in turn is the last in the buffer. */
+static void test_a_member_may_end_anywhere_in_the_buffer(void **state)
+{
+    (void)state;
+    enum { LETTERS = 160000, FIRST_SHIFT = 4, SHIFTS = 20 };
+    uint64_t seed = 3;
+    test_buffer wanted = text_buffer("r:");
+    for (size_t i = 0; i < LETTERS; i++)
+        test_buffer_add(&wanted, &(char){(char)('A' + random_below(&seed, 26))}, 1);
+    test_buffer_add_text(&wanted, "W\n");
+    for (test_compression compression = 0; compression < TEST_COMPRESSIONS; compression++) {
+        test_buffer member = {0};
+        add_compressed(&seed, &member, compression, wanted.bytes + strlen("r:"), LETTERS);
+        for (size_t shift = 0; shift < SHIFTS; shift++) {
+            test_buffer file = {0};
+            add_compressed(&seed, &file, TEST_GZIP, (const uint8_t *)">r\n", 3);
+            while (file.length + member.length + FIRST_SHIFT < SKX_INTAKE_BYTES + shift)
+                test_buffer_add(&file, "", 1);
+            test_buffer_add(&file, member.bytes, member.length);
+            add_compressed(&seed, &file, TEST_GZIP, (const uint8_t *)"W", 1);
+            skx_error error;
+            assert_ok(read_file(&seed, file, SKX_ALPHABET_PROTEIN, wanted, &error), &error);
+            free(file.bytes);
+        }
+        free(member.bytes);
+    }
+    free(wanted.bytes);
+}
+
 static void check_every_cut_fails(uint64_t *seed, test_buffer file, size_t first)
 {
     for (size_t length = first; length < file.length; length++) {
@@ -266,8 +295,8 @@ static void test_copiers_know_every_byte(void **state)
 
 static skx_status give_up_on_silence(void *context, uint64_t bytes, skx_error *error)
 {
-    (void)context;
-    return bytes == 0 ? skx_fail(error, SKX_ERROR_CANCELLED, "cancelled") : SKX_OK;
+    unsigned *waits = context;
+    return bytes == 0 && ++*waits == 2 ? skx_fail(error, SKX_ERROR_CANCELLED, "cancelled") : SKX_OK;
 }
 
 static void test_a_silent_pipe_can_be_cancelled(void **state)
@@ -280,7 +309,8 @@ static void test_a_silent_pipe_can_be_cancelled(void **state)
     (void)snprintf(path, sizeof path, "/dev/fd/%d", ends[0]);
     assert_string_equal(skx_path_stem(path).text, "stdin");
     skx_ledger ledger = {.limit = SKX_MIB(8)};
-    skx_read_options options = {.ledger = &ledger, .progress = give_up_on_silence};
+    skx_read_options options = {
+        .ledger = &ledger, .progress = give_up_on_silence, .context = &(unsigned){0}};
     skx_records *records = NULL;
     skx_error error;
     assert_int_equal(skx_records_open(&records, path, &options, &error), SKX_ERROR_CANCELLED);
@@ -307,6 +337,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_any_spelling_reads_the_same),
         cmocka_unit_test(test_long_files_read_the_same_on_any_threads),
+        cmocka_unit_test(test_a_member_may_end_anywhere_in_the_buffer),
         cmocka_unit_test(test_damage_is_never_silent),
         cmocka_unit_test(test_errors_name_their_line_wherever_buffers_end),
         cmocka_unit_test(test_copiers_know_every_byte),
