@@ -401,6 +401,73 @@ SKX_API SKX_CHECK skx_status skx_lcs_within(const skx_index *index, const skx_lc
                                             uint64_t *length, skx_hit_sink *sink, void *context,
                                             skx_error *error);
 
+/* ---- The suffix tree ---- */
+
+/* A node is the ranks of its leaves, and the length of the string that it spells. The root has
+ * depth 0, and any other node with one rank is a leaf. A suffix that is a prefix of another is a
+ * leaf as deep as its parent. Where there is no such node, a function gives one with a `count` of
+ * 0.
+ *
+ * Each step takes logarithmic time at most. */
+typedef struct {
+    uint64_t first, count, depth;
+} skx_node;
+
+SKX_API skx_node skx_node_root(const skx_index *index);
+
+/* The lowest node above all of these ranks: a leaf for one rank, and for an interval of skx_search
+ * the node at which the pattern's path ends. */
+SKX_API skx_node skx_node_over(const skx_index *index, skx_interval ranks);
+
+/* Children come in the order of their ranks. */
+SKX_API skx_node skx_node_first_child(const skx_index *index, skx_node parent);
+SKX_API skx_node skx_node_next_child(const skx_index *index, skx_node parent, skx_node child);
+
+/* The child whose edge begins with `letter`. */
+SKX_API skx_node skx_node_child(const skx_index *index, skx_node parent, char letter);
+
+SKX_API skx_node skx_node_parent(const skx_index *index, skx_node node);
+SKX_API skx_node skx_node_common_ancestor(const skx_index *index, skx_node a, skx_node b);
+
+/* The node that spells the same, less the first symbol. A leaf's is the next position's leaf, or
+ * the root. It costs a search. */
+SKX_API skx_node skx_node_suffix_link(const skx_index *index, skx_node node);
+
+/* What a pass over the whole index may use. Wherever it is asked for, it may be NULL. */
+typedef struct {
+    size_t size;
+    unsigned threads;     /* 0: from the job's limits */
+    uint64_t memory;      /* for buffers, in bytes; 0: from the job's limits */
+    const char *temp_dir; /* NULL: TMPDIR, or /tmp */
+
+    /* May be NULL. It comes from any thread, one call at a time, but perhaps while a sink runs. */
+    bool (*progress)(void *context, const skx_progress *progress); /* false cancels */
+    void *context;
+} skx_resources;
+
+typedef bool skx_node_sink(void *context, const skx_node *nodes, size_t count);
+
+/* Streams the inner nodes of `min_depth` or more, bottom-up: each after its children, and those
+ * from left to right. */
+SKX_API SKX_CHECK skx_status skx_traverse(const skx_index *index, uint64_t min_depth,
+                                          const skx_resources *resources, skx_node_sink *sink,
+                                          void *context, skx_error *error);
+
+/* ---- Applications of the tree ---- */
+
+/* Positions within one record. Each function says what `value` is. */
+typedef struct {
+    uint64_t start, end, value;
+} skx_span;
+
+/* Two positions, from each of which `length` symbols match. */
+typedef struct {
+    uint64_t a, b, length;
+} skx_repeat;
+
+typedef bool skx_span_sink(void *context, const skx_span *spans, size_t count);
+typedef bool skx_pair_sink(void *context, const skx_repeat *pairs, size_t count);
+
 #ifdef __cplusplus
 }
 #endif

@@ -5,8 +5,6 @@
 #include "io/permuter.h"
 #include "io/tape.h"
 
-#include <stdlib.h>
-
 #define THREAD_MEMORY SKX_MIB(8)
 
 enum { SLICE = SKX_RESIDENT_RANKS, PREFETCH_DISTANCE = 32 };
@@ -127,13 +125,6 @@ static skx_status invert_with_crew(inversion *job, skx_crew *crew)
     return status;
 }
 
-static const char *temp_dir_or_default(const char *folder)
-{
-    if (!folder)
-        folder = getenv("TMPDIR");
-    return folder && *folder ? folder : "/tmp";
-}
-
 skx_status skx_export_inverse(const skx_index *index, const skx_export_options *options,
                               skx_byte_sink *sink, void *context, skx_error *error)
 {
@@ -144,7 +135,7 @@ skx_status skx_export_inverse(const skx_index *index, const skx_export_options *
     skx_crew_options crewing = {
         .threads = (unsigned)skx_clamp(options->memory / THREAD_MEMORY, 1, options->threads),
         .memory = options->memory,
-        .temp_dir = temp_dir_or_default(options->temp_dir)};
+        .temp_dir = skx_temp_dir_or_default(options->temp_dir)};
     skx_crew crew = {0};
     skx_status status = skx_crew_open(&crew, &crewing, error);
     if (status == SKX_OK)

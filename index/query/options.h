@@ -6,6 +6,8 @@
 #include "io/error.h"
 #include "io/limits.h"
 
+#include <stdlib.h>
+
 /* Copies as much of `given` as both sides know, and zeroes the rest. `given` may be NULL. To ignore
  * options would give a wrong answer, so an unset size is refused, as is a member of a later
  * release that is not zero. */
@@ -35,6 +37,13 @@ static inline unsigned skx_threads_or_default(unsigned threads)
 static inline uint64_t skx_memory_or_default(uint64_t memory)
 {
     return memory ? memory : skx_job_memory() / 2;
+}
+
+static inline const char *skx_temp_dir_or_default(const char *folder)
+{
+    if (!folder)
+        folder = getenv("TMPDIR");
+    return folder && *folder ? folder : "/tmp";
 }
 
 /* For a sink that returned false. */

@@ -6,7 +6,9 @@ import pytest
 
 from program import ROOT, needs
 
-COMMANDS = ["build", "info", "verify", "find", "lce", "lcs", "extract", "dump", "export"]
+COMMANDS = ["build", "info", "verify", "find", "lce", "lcs",
+            "tree",
+            "extract", "dump", "export"]
 
 
 def options_of(skewdex, command):
@@ -29,7 +31,7 @@ def test_help_has_an_example_and_fits_a_terminal(skewdex, command):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_the_manual_and_the_man_page_have_every_option(skewdex, command):
-    manual = (ROOT / "docs" / "commands.md").read_text()
+    manual = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
     page = skewdex("--man-page").replace("\\-", "-").split(f".SS {command}\n")[1].split(".SS")[0]
     options = set(options_of(skewdex, command)) - {"--help"}
     assert "--output" in options

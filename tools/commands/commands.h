@@ -13,6 +13,7 @@ extern const command_spec find_command;
 extern const command_spec info_command;
 extern const command_spec lce_command;
 extern const command_spec lcs_command;
+extern const command_spec tree_command;
 extern const command_spec verify_command;
 
 #endif

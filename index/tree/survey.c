@@ -1,0 +1,140 @@
+#include "index/tree/survey.h"
+
+#include "index/query/options.h"
+
+#define THREAD_MEMORY SKX_MIB(8)
+
+_Static_assert(sizeof(skx_node) == sizeof(skx_result) && sizeof(skx_span) == sizeof(skx_result) &&
+                   sizeof(skx_repeat) == sizeof(skx_result),
+               "a buffer of results is passed on as an array of any one kind");
+
+skx_status skx_settle_resources(skx_resources *resources, const skx_resources *given,
+                                skx_error *error)
+{
+    skx_status status = skx_take_options(resources, sizeof *resources, given, error);
+    resources->size = sizeof *resources;
+    resources->threads = skx_threads_or_default(resources->threads);
+    resources->memory = skx_memory_or_default(resources->memory);
+    resources->temp_dir = skx_temp_dir_or_default(resources->temp_dir);
+    return status;
+}
+
+skx_status skx_survey_open(skx_survey *survey, const skx_index *index,
+                           const skx_resources *resources, uint64_t workspace_bytes,
+                           skx_outlet outlet, skx_error *error)
+{
+    *survey = (skx_survey){.index = index,
+                           .outlet = outlet,
+                           .lock = PTHREAD_MUTEX_INITIALIZER,
+                           .turn_passed = PTHREAD_COND_INITIALIZER};
+    skx_resources given;
+    skx_status status = skx_settle_resources(&given, resources, error);
+    if (status != SKX_OK)
+        return status;
+    uint64_t affordable = given.memory / (THREAD_MEMORY + 2 * workspace_bytes);
+    skx_crew_options crewing = {.threads = (unsigned)skx_clamp(affordable, 1, given.threads),
+                                .memory = given.memory,
+                                .temp_dir = given.temp_dir,
+                                .progress = given.progress,
+                                .context = given.context};
+    skx_crew *crew = &survey->crew;
+    status = skx_crew_open(crew, &crewing, error);
+    if (status != SKX_OK)
+        return status;
+    survey->lanes = skx_crew_allocate(crew, crew->threads * sizeof(skx_lane), "threads");
+    if (!survey->lanes)
+        return SKX_ERROR_MEMORY;
+    for (unsigned i = 0; i < crew->threads; i++) {
+        skx_lane *lane = &survey->lanes[i];
+        *lane = (skx_lane){.survey = survey, .worker = &crew->workers[i]};
+        lane->results = skx_crew_allocate(crew, SKX_LANE_RESULTS * sizeof(skx_result), "results");
+        if (!lane->results)
+            return SKX_ERROR_MEMORY;
+        if (workspace_bytes > 0 && !skx_lane_workspace(lane, workspace_bytes, "a thread's table"))
+            return SKX_ERROR_MEMORY;
+    }
+    return SKX_OK;
+}
+
+void skx_survey_close(skx_survey *survey)
+{
+    for (unsigned i = 0; survey->lanes && i < survey->crew.threads; i++) {
+        skx_release(survey->lanes[i].results);
+        skx_release(survey->lanes[i].workspace);
+    }
+    skx_release(survey->lanes);
+    skx_crew_close(&survey->crew);
+}
+
+void *skx_lane_workspace(skx_lane *lane, uint64_t bytes, const char *purpose)
+{
+    if (bytes <= lane->workspace_bytes)
+        return lane->workspace;
+    bytes = skx_max(bytes, 2 * lane->workspace_bytes);
+    void *grown = skx_reallocate(&lane->survey->crew.ledger, lane->workspace, bytes, purpose,
+                                 lane->worker->error);
+    if (grown) {
+        lane->workspace = grown;
+        lane->workspace_bytes = bytes;
+    } else {
+        lane->status = SKX_ERROR_MEMORY;
+    }
+    return grown;
+}
+
+static bool deliver(const skx_outlet *outlet, const skx_result *results, size_t count)
+{
+    if (outlet->nodes)
+        return outlet->nodes(outlet->context, &results->node, count);
+    if (outlet->spans)
+        return outlet->spans(outlet->context, &results->span, count);
+    return outlet->pairs(outlet->context, &results->pair, count);
+}
+
+void skx_lane_flush(skx_lane *lane)
+{
+    skx_survey *survey = lane->survey;
+    pthread_mutex_lock(&survey->lock);
+    while (survey->turn != lane->job && skx_lane_is_live(lane))
+        pthread_cond_wait(&survey->turn_passed, &survey->lock);
+    pthread_mutex_unlock(&survey->lock);
+    if (lane->count > 0 && skx_lane_is_live(lane) &&
+        !deliver(&survey->outlet, lane->results, lane->count))
+        lane->status = skx_cancelled(lane->worker->error);
+    lane->count = 0;
+}
+
+typedef struct {
+    skx_survey *survey;
+    skx_slices slices;
+    skx_survey_job *job;
+    void *context;
+} survey_pass;
+
+static skx_status run_job(void *context, skx_worker *worker, uint64_t number)
+{
+    const survey_pass *pass = context;
+    skx_survey *survey = pass->survey;
+    skx_lane *lane = &survey->lanes[worker->number];
+    lane->job = number;
+    pass->job(pass->context, lane, skx_slice_start(&pass->slices, number),
+              skx_slice_start(&pass->slices, number + 1));
+    if (survey->outlet.nodes || survey->outlet.spans || survey->outlet.pairs)
+        skx_lane_flush(lane);
+    pthread_mutex_lock(&survey->lock);
+    survey->turn = number + 1;
+    if (lane->status != SKX_OK)
+        survey->stopped = true;
+    pthread_cond_broadcast(&survey->turn_passed);
+    pthread_mutex_unlock(&survey->lock);
+    return lane->status;
+}
+
+skx_status skx_survey_run(skx_survey *survey, const char *stage, uint64_t units, uint64_t step,
+                          skx_survey_job *job, void *context)
+{
+    survey_pass pass = {survey, skx_crew_slices(&survey->crew, units, 1, step), job, context};
+    survey->crew.stage = stage;
+    survey->turn = 0;
+    return skx_crew_run(&survey->crew, pass.slices.count, run_job, &pass);
+}

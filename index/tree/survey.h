@@ -1,0 +1,99 @@
+/* A survey is work on a whole index: jobs on all threads, whose results reach the caller's sink in
+ * the order of the jobs. A job that has filled its buffer waits for its turn, so memory is bounded
+ * however much it finds. */
+#ifndef SKX_INDEX_TREE_SURVEY_H
+#define SKX_INDEX_TREE_SURVEY_H
+
+#include "index/index.h"
+#include "io/crew.h"
+
+/* The caller's sink. At most one kind is set. */
+typedef struct {
+    skx_node_sink *nodes;
+    skx_span_sink *spans;
+    skx_pair_sink *pairs;
+    void *context;
+} skx_outlet;
+
+typedef union {
+    skx_node node;
+    skx_span span;
+    skx_repeat pair;
+} skx_result;
+
+enum { SKX_LANE_RESULTS = 1 << 14 };
+
+/* One thread's part in a survey. */
+typedef struct {
+    _Alignas(SKX_CACHE_LINE) struct skx_survey *survey;
+    skx_worker *worker;
+    skx_status status; /* a job that fails sets it, and fills the worker's error */
+    uint64_t job;
+    skx_result *results;
+    size_t count;
+    void *workspace; /* lasts from job to job */
+    uint64_t workspace_bytes;
+} skx_lane;
+
+typedef struct skx_survey {
+    const skx_index *index;
+    skx_outlet outlet;
+    skx_crew crew;
+    skx_lane *lanes; /* one for each of the crew's threads */
+
+    pthread_mutex_t lock;
+    pthread_cond_t turn_passed;
+    uint64_t turn; /* the job that may call the sink */
+    atomic_bool stopped;
+} skx_survey;
+
+/* Makes a copy with the defaults filled in. */
+SKX_CHECK skx_status skx_settle_resources(skx_resources *resources, const skx_resources *given,
+                                          skx_error *error);
+
+/* Takes fewer threads if they could not each have `workspace_bytes`. The survey must not move
+ * afterwards. Close it even after a failure. */
+SKX_CHECK skx_status skx_survey_open(skx_survey *survey, const skx_index *index,
+                                     const skx_resources *resources, uint64_t workspace_bytes,
+                                     skx_outlet outlet, skx_error *error);
+void skx_survey_close(skx_survey *survey);
+
+/* Works on the units from `first` up to `end`: ranks, positions or records. */
+typedef void skx_survey_job(void *context, skx_lane *lane, uint64_t first, uint64_t end);
+
+/* Cuts `units` into jobs of at most `step`. */
+SKX_CHECK skx_status skx_survey_run(skx_survey *survey, const char *stage, uint64_t units,
+                                    uint64_t step, skx_survey_job *job, void *context);
+
+/* Waits for the job's turn, and empties its buffer. */
+void skx_lane_flush(skx_lane *lane);
+
+static inline void skx_lane_add(skx_lane *lane, skx_result result)
+{
+    if (lane->count == SKX_LANE_RESULTS)
+        skx_lane_flush(lane);
+    lane->results[lane->count++] = result;
+}
+
+static inline void skx_lane_add_span(skx_lane *lane, uint64_t start, uint64_t end, uint64_t value)
+{
+    skx_lane_add(lane, (skx_result){.span = {start, end, value}});
+}
+
+static inline void skx_lane_add_pair(skx_lane *lane, uint64_t a, uint64_t b, uint64_t length)
+{
+    skx_lane_add(lane, (skx_result){.pair = {a, b, length}});
+}
+
+/* False once any job has failed. A long job looks now and then. */
+static inline bool skx_lane_is_live(const skx_lane *lane)
+{
+    return lane->status == SKX_OK &&
+           !atomic_load_explicit(&lane->survey->stopped, memory_order_relaxed);
+}
+
+/* The workspace, grown with zeros to `bytes` or more. After a failure, NULL and the lane's status.
+ */
+void *skx_lane_workspace(skx_lane *lane, uint64_t bytes, const char *purpose);
+
+#endif

@@ -1,0 +1,26 @@
+/* For tests of the passes over a whole index. */
+#ifndef SKX_TESTS_SURVEYS_H
+#define SKX_TESTS_SURVEYS_H
+
+#include "tests/support/model.h"
+
+/* One to three threads, by turns, and little memory. */
+const skx_resources *test_resources(void);
+
+/* Nodes, spans and pairs are all gathered as rows of three numbers. Ready for use when zero. */
+typedef struct {
+    uint64_t (*rows)[3];
+    size_t count, capacity;
+} triples;
+
+void triples_add(triples *list, uint64_t first, uint64_t second, uint64_t third);
+void triples_sort(triples *list);
+
+/* Frees both. */
+void assert_same_triples(triples *found, triples *expected);
+
+bool gather_nodes(void *context, const skx_node *nodes, size_t count);
+bool gather_spans(void *context, const skx_span *spans, size_t count);
+bool gather_pairs(void *context, const skx_repeat *pairs, size_t count);
+
+#endif
