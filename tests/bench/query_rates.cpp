@@ -131,7 +131,7 @@ struct benchmark {
             sdsl::construct(fm, path, cache, 1);
             store(fm, "fm");
         }
-        sdsl::int_vector<32> suffixes(length), ranks(length), lcp(length);
+        sdsl::int_vector<32> suffixes(length);
         {
             sdsl::int_vector_buffer<> sorted(sdsl::cache_file_name(sdsl::conf::KEY_SA, cache));
             for (size_t rank = 0; rank < length; rank++)
@@ -140,18 +140,29 @@ struct benchmark {
         }
         sdsl::util::delete_all_files(cache.file_map);
         sdsl::remove(path);
-        for (size_t rank = 0; rank < length; rank++)
-            ranks[suffixes[rank]] = static_cast<uint32_t>(rank);
-        for (size_t at = 0, shared = 0; at<length; at++, shared -= shared> 0) {
-            while (ranks[at] > 0 &&
-                   text.letters[at + shared] == text.letters[suffixes[ranks[at] - 1] + shared])
-                shared++;
-            lcp[ranks[at]] = static_cast<uint32_t>(shared);
-        }
         store(suffixes, "suffixes");
-        store(ranks, "ranks");
-        store(lcp, "lcp");
-        store(range_minima(&lcp), "minima");
+        prepare_lce(suffixes);
+    }
+
+    /* Holds two arrays at a time: the LCP values take the place of the suffixes. */
+    void prepare_lce(sdsl::int_vector<32> &by_rank) const
+    {
+        const size_t length = by_rank.size();
+        sdsl::int_vector<32> by_offset(length);
+        for (size_t rank = 0; rank < length; rank++)
+            by_offset[by_rank[rank]] = static_cast<uint32_t>(rank);
+        store(by_offset, "ranks");
+        for (size_t rank = 0; rank < length; rank++)
+            by_offset[by_rank[rank]] = rank > 0 ? by_rank[rank - 1] : static_cast<uint32_t>(length);
+        for (size_t at = 0, shared = 0; at<length; at++, shared -= shared> 0) {
+            while (text.letters[at + shared] == text.letters[by_offset[at] + shared])
+                shared++;
+            by_offset[at] = static_cast<uint32_t>(shared);
+        }
+        for (size_t rank = 0; rank < length; rank++)
+            by_rank[rank] = by_offset[by_rank[rank]];
+        store(by_rank, "lcp");
+        store(range_minima(&by_rank), "minima");
     }
 
     /* Takes the programs in turns. `limits`, if any, cut the answers before they are compared. */
