@@ -4,6 +4,7 @@
 #include "builder/pack/pack.h"
 #include "builder/tables/prefix_table.h"
 #include "builder/tables/suffix_table.h"
+#include "index/options.h"
 #include "io/error.h"
 
 #include <stdio.h>
@@ -161,9 +162,10 @@ skx_status skx_build_tuned(const skx_build_options *options, const skx_tuning *t
     skx_builder *build = calloc(1, sizeof *build);
     if (!build)
         return skx_fail(error, SKX_ERROR_MEMORY, "the system has no memory left");
-    memcpy(&build->options, options, skx_min(options->size, sizeof *options));
     build->tuning = *tuning;
-    skx_status status = run_stages(build, error);
+    skx_status status = skx_take_options(&build->options, sizeof build->options, options, error);
+    if (status == SKX_OK)
+        status = run_stages(build, error);
     if (status == SKX_OK && report)
         write_report(build, report);
     skx_lcp_table_close(&build->lcp);

@@ -58,7 +58,7 @@ static skx_status merge(skx_builder *build, route *self)
                                         header->prefix_bits);
     self->cell_shift = header->prefix_bits - bits;
     skx_suffix_sort sort = {.order = self->sample.order,
-                            .cells = {&build->crew, &self->text.view, NULL, bits},
+                            .cells = {&build->crew, &self->text.view, .bits = bits},
                             .consume = write_part,
                             .context = self};
     skx_begin_stage(build, "merge");

@@ -12,6 +12,7 @@ typedef struct {
     skx_suffix_table suffixes;
 } route;
 
+/* NOLINTNEXTLINE(readability-non-const-parameter): the type is skx_range_consumer's */
 static skx_status place_ranks(void *context, skx_worker *worker, uint64_t first, uint64_t *ranks,
                               size_t count)
 {

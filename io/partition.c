@@ -14,6 +14,7 @@ enum {
     RECORDS_PER_PROBE = 1 << 18, /* a probe decodes whole blocks, so they must be rare */
     FEWEST_PROBES = 32,
     LARGEST_SLICE = 1 << 21, /* units */
+    BUDGET_PER_GAP = 8 << 20,
     DEEPEST_CUT = 64
 };
 
@@ -44,10 +45,16 @@ struct skx_feed {
 static skx_status visit_buckets(const skx_partition *partition, const skx_part *parts,
                                 unsigned count, unsigned depth);
 
+/* Tables grow while a sort runs, and an outer cut has its own, so this is asked for each step. */
+static uint64_t usable_memory(const skx_partition *partition)
+{
+    return skx_min(partition->memory, skx_crew_spare_memory(partition->crew));
+}
+
 uint64_t skx_partition_capacity(const skx_partition *partition)
 {
     const skx_crew *crew = partition->crew;
-    uint64_t workspace = partition->memory / crew->threads;
+    uint64_t workspace = usable_memory(partition) / crew->threads;
     uint64_t capacity =
         skx_excess(workspace, partition->fixed_bytes + SKX_PAGE) / partition->record_bytes;
     return skx_clamp(capacity, 2,
@@ -57,8 +64,8 @@ uint64_t skx_partition_capacity(const skx_partition *partition)
 static unsigned choose_bucket_count(const skx_partition *partition, uint64_t records)
 {
     const skx_crew *crew = partition->crew;
-    uint64_t limit = skx_buckets_limit(crew, partition->memory);
-    uint64_t at_ease = skx_buckets_at_ease(crew, partition->memory);
+    uint64_t limit = skx_buckets_limit(crew, usable_memory(partition));
+    uint64_t at_ease = skx_buckets_at_ease(crew, usable_memory(partition));
     uint64_t needed =
         skx_divide_up(records * 100, skx_partition_capacity(partition) * FILL_PERCENT);
     if (needed > limit) /* it takes a second cut in any case, so let both have larger blocks */
@@ -128,11 +135,13 @@ static skx_status draw_sample(cut *self, uint64_t wanted)
 
 static skx_status choose_splitters(cut *self, uint64_t buckets)
 {
-    skx_status status = draw_sample(self, buckets * SAMPLES_PER_BUCKET);
-    if (status != SKX_OK)
-        return status;
     skx_order order = self->partition->order;
     size_t row_bytes = order.fields * sizeof(uint64_t);
+    /* The sample may come out twice as large as wanted, and qsort may copy it. */
+    uint64_t affordable = skx_max(usable_memory(self->partition) / 4 / row_bytes, buckets);
+    skx_status status = draw_sample(self, skx_min(buckets * SAMPLES_PER_BUCKET, affordable));
+    if (status != SKX_OK)
+        return status;
     uint64_t sampled = skx_min(self->sampled, self->sample_capacity);
     qsort_r(self->sample, sampled, row_bytes, compare_rows, &order);
     buckets = skx_clamp(sampled, 1, buckets);
@@ -215,7 +224,7 @@ static skx_status distribute(cut *self)
     self->slices = skx_crew_slices(crew, self->source->units, self->probe_units,
                                    LARGEST_SLICE / PROBE_UNITS * self->probe_units);
     skx_status status =
-        skx_buckets_open(&self->buckets, crew, partition->layout, count, partition->memory);
+        skx_buckets_open(&self->buckets, crew, partition->layout, count, usable_memory(partition));
     if (status == SKX_OK)
         status = skx_crew_run(crew, self->slices.count, distribute_slice, self);
     return status == SKX_OK ? skx_buckets_seal(&self->buckets) : status;
@@ -320,11 +329,10 @@ static skx_status visit_part(void *context, skx_worker *worker, uint64_t number)
                                   self->workspaces + worker->number * self->workspace_bytes);
 }
 
-static skx_status visit_buckets(const skx_partition *partition, const skx_part *parts,
-                                unsigned count, unsigned depth)
+static skx_status visit_those_that_fit(const skx_partition *partition, const skx_part *parts,
+                                       unsigned count, uint64_t capacity)
 {
     skx_crew *crew = partition->crew;
-    uint64_t capacity = skx_partition_capacity(partition);
     tour self = {.partition = partition, .parts = parts};
     for (unsigned i = 0; i < count; i++)
         if (parts[i].count <= capacity)
@@ -336,9 +344,25 @@ static skx_status visit_buckets(const skx_partition *partition, const skx_part *
         return SKX_ERROR_MEMORY;
     skx_status status = skx_crew_run(crew, count, visit_part, &self);
     skx_release(self.workspaces);
-    for (unsigned i = 0; i < count && status == SKX_OK; i++)
-        if (parts[i].count > capacity)
-            status = cut_again(partition, &parts[i], depth + 1);
+    return status;
+}
+
+/* A part that is too large waits for all threads. A visitor holds memory at the edges of each gap
+ * that this leaves, so only a few may wait at a time. */
+static skx_status visit_buckets(const skx_partition *partition, const skx_part *parts,
+                                unsigned count, unsigned depth)
+{
+    uint64_t most_waiting = 1 + partition->crew->ledger.limit / BUDGET_PER_GAP;
+    skx_status status = SKX_OK;
+    for (unsigned first = 0, end = 0; first < count && status == SKX_OK; first = end) {
+        uint64_t capacity = skx_partition_capacity(partition);
+        for (uint64_t waiting = 0; end < count && waiting < most_waiting; end++)
+            waiting += parts[end].count > capacity;
+        status = visit_those_that_fit(partition, parts + first, end - first, capacity);
+        for (unsigned i = first; i < end && status == SKX_OK; i++)
+            if (parts[i].count > capacity)
+                status = cut_again(partition, &parts[i], depth + 1);
+    }
     return status;
 }
 

@@ -49,7 +49,7 @@ typedef struct {
     void *context;
 } skx_partition;
 
-/* The most records that a part can have. */
+/* The most records that a part can have, with the memory that is spare now. */
 uint64_t skx_partition_capacity(const skx_partition *partition);
 
 SKX_CHECK skx_status skx_partition_source(const skx_partition *partition, const skx_source *source);

@@ -156,6 +156,7 @@ skx_status skx_permuter_drain(skx_permuter *permuter, skx_range_consumer *consum
     skx_status status = skx_buckets_seal(&permuter->buckets);
     if (status != SKX_OK || permuter->length == 0)
         return status;
+    permuter->drain_memory = skx_min(permuter->drain_memory, skx_crew_spare_memory(crew));
     if (permuter->shift > fitting_shift(crew, permuter->drain_memory)) {
         for (unsigned i = 0; i < permuter->buckets.count && status == SKX_OK; i++)
             status = drain_through_finer(&self, i);

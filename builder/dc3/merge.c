@@ -201,7 +201,8 @@ static skx_status merge_part(void *context, skx_worker *worker, const skx_sorted
     const skx_suffix_consumer *consumer = ((const merging *)context)->consumer;
     const skx_part *part = &sorted->part;
     uint64_t split = count_unsampled(sorted);
-    merger lists = {sorted, .others = {0, split}, .sample = {split, part->count}};
+    merger lists = {sorted, .others = {.end = split},
+                    .sample = {.unread = split, .end = part->count}};
     skx_stretch stretch = {.first = part->first,
                            .count = part->count,
                            .symbol_first = part->group_first,

@@ -72,7 +72,7 @@ skx_status skx_sample_name(skx_sample *sample, skx_crew *crew, const skx_text *t
     if (!sample->values)
         return SKX_ERROR_MEMORY;
     skx_suffix_sort sort = {.order = sample->order,
-                            .cells = {crew, text, &sample->cover, skx_cell_bits(size)},
+                            .cells = {crew, text, &sample->cover, .bits = skx_cell_bits(size)},
                             .consume = name_part,
                             .context = sample};
     return skx_sort_suffixes(&sort);

@@ -2,7 +2,10 @@
 
 #include "builder/resident/keys.h"
 
-enum { SCRATCH_SHARE = 8 };
+enum {
+    SCRATCH_SHARE = 8, /* of a thread's memory */
+    MARGIN_SHARE = 8   /* of a part's capacity, which shrinks as tables grow */
+};
 
 static skx_key_shape shape_of(const skx_sorted_part *sorted)
 {
@@ -140,8 +143,9 @@ skx_status skx_sort_suffixes(skx_suffix_sort *sort)
                                .record_bytes = sizeof(uint64_t),
                                .visit = visit_part,
                                .context = &self};
+    uint64_t capacity = skx_partition_capacity(&partition);
     if (status == SKX_OK)
-        status = skx_cells_distribute(cells, skx_partition_capacity(&partition), memory);
+        status = skx_cells_distribute(cells, capacity - capacity / MARGIN_SHARE, memory);
     if (status == SKX_OK)
         status = sort_buckets(&partition, &self);
     skx_cells_close(cells);

@@ -32,8 +32,8 @@ typedef struct skx_suffix_sort {
 /* Takes all the spare memory. The cells must be ready for skx_cells_count. */
 SKX_CHECK skx_status skx_sort_suffixes(skx_suffix_sort *sort);
 
-/* Sorts the part's next cell, and returns how many items it has: 0 at the end. Each has its LCP,
- * but for the first of the part. Suffixes that stay tied are in one cell. */
-size_t skx_sorted_part_next(skx_sorted_part *sorted, const uint64_t **items);
+/* Sorts the part's next cell, points `*result` at its items and returns how many they are: 0 at the
+ * end. Each has its LCP, but for the first of the part. Suffixes that stay tied are in one cell. */
+size_t skx_sorted_part_next(skx_sorted_part *sorted, const uint64_t **result);
 
 #endif

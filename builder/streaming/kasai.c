@@ -164,8 +164,8 @@ static skx_status write_lcps(void *context, skx_worker *worker, uint64_t first, 
         if (status != SKX_OK)
             break;
         for (size_t i = 0; i < size; i++)
-            values[i] = values[i] > self->words->word ? lcps[done + i] : values[i];
-        skx_lcp_piece_add(&piece, values, size);
+            lcps[done + i] = values[i] > self->words->word ? lcps[done + i] : values[i];
+        skx_lcp_piece_add(&piece, lcps + done, size);
     }
     skx_fetcher_close(&reader);
     return skx_cursor_close(&piece.cursor, status);

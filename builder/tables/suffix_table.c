@@ -46,7 +46,7 @@ static skx_status sample_batch(const skx_suffix_piece *piece, const uint64_t *po
                                size_t count)
 {
     const skx_cover *cover = &piece->table->cover;
-    uint16_t places[SKX_BATCH];
+    uint16_t places[SKX_BATCH] = {0};
     size_t sampled = 0;
     for (size_t i = 0; i < count; i++) {
         places[sampled] = (uint16_t)i;

@@ -10,7 +10,7 @@ typedef enum { REFERENCE_NAIVE, REFERENCE_DOUBLING, REFERENCE_DIVSUFSORT } refer
  * '\n' of its own. */
 typedef struct {
     skx_alphabet alphabet;
-    const char *bytes;
+    char *bytes;
     size_t length;
 } test_text;
 

@@ -19,11 +19,6 @@ static test_text simulated(simulate_kind kind, size_t length)
     return (test_text){SKX_ALPHABET_DNA, bytes, used};
 }
 
-static void free_text(test_text text)
-{
-    test_free((void *)(uintptr_t)text.bytes);
-}
-
 static void hard_texts_agree_with_libdivsufsort(void **state)
 {
     (void)state;
@@ -39,7 +34,7 @@ static void hard_texts_agree_with_libdivsufsort(void **state)
             test_path other = test_build_run(&build, "other.skx", &input);
             assert_same_files(&first, &other);
         }
-        free_text(text);
+        test_free(text.bytes);
     }
 }
 
@@ -65,7 +60,7 @@ static void nothing_but_the_input_shapes_the_file(void **state)
         assert_same_files(&first, &other);
     }
     assert_int_equal(unsetenv("SKEWDEX_ISA"), 0);
-    free_text(text);
+    test_free(text.bytes);
 }
 
 static void dc3_streams_levels_many_times_its_budget(void **state)
@@ -85,7 +80,22 @@ static void dc3_streams_levels_many_times_its_budget(void **state)
         assert_int_equal(report->levels[i].length, above->length * 2 / 3 - above->discarded);
     }
     assert_true(report->levels[4].discarded > 0);
-    free_text(text);
+    test_free(text.bytes);
+}
+
+/* Buckets that fit and buckets that do not then alternate, and each gap between them holds pages.
+ */
+static void many_overfull_buckets_stay_within_the_budget(void **state)
+{
+    (void)state;
+    test_text text = simulated(SIMULATE_GENOME, 3000000);
+    test_path input = test_text_file("genome.fa", text);
+    test_path first = test_build_run(&(test_build){0}, "first.skx", &input);
+    test_build build = {.options = {.memory = SKX_MIB(16), .threads = 1},
+                        .tuning.crew.part_records = 6000};
+    test_path other = test_build_run(&build, "other.skx", &input);
+    assert_same_files(&first, &other);
+    test_free(text.bytes);
 }
 
 int main(void)
@@ -94,6 +104,7 @@ int main(void)
         cmocka_unit_test(hard_texts_agree_with_libdivsufsort),
         cmocka_unit_test(nothing_but_the_input_shapes_the_file),
         cmocka_unit_test(dc3_streams_levels_many_times_its_budget),
+        cmocka_unit_test(many_overfull_buckets_stay_within_the_budget),
     };
     return cmocka_run_group_tests_name("building large texts", tests, NULL, NULL);
 }

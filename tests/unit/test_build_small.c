@@ -49,9 +49,9 @@ static char random_symbol(uint64_t *seed, skx_alphabet alphabet, uint64_t variet
 static test_text random_text(uint64_t *seed, skx_alphabet alphabet, size_t length, char *bytes)
 {
     bool has_records = alphabet != SKX_ALPHABET_TEXT;
-    uint64_t variety = 1 + random_below(seed, 2 << random_below(seed, 8));
+    uint64_t variety = 1 + random_below(seed, 2U << random_below(seed, 8));
     uint64_t longest_copy = 1 + (length >> random_below(seed, 3) * random_below(seed, 4));
-    uint64_t break_gap = 2 << random_below(seed, 8);
+    uint64_t break_gap = 2U << random_below(seed, 8);
     for (size_t i = 0; i < length;) {
         if (i > 0 && random_below(seed, 4) == 0) {
             size_t distance = 1 + random_below(seed, i);
