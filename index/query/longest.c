@@ -7,8 +7,7 @@
  * Each search is told of the last match that overlaps it, and compares only the symbols beyond. So
  * the time stays near-linear where the query repeats itself, or the text.
  *
- * A lane walks one stretch of the query. A thread runs many, so that their searches form a batch.
- */
+ * A lane walks one stretch of the query. A thread runs many, to search in batches. */
 #include "index/query/longest.h"
 
 #include "index/query/search.h"
@@ -83,8 +82,7 @@ static bool open_window(longest_hunt *hunt, query_lane *lane, uint64_t best)
     return true;
 }
 
-/* From the lane's first start the whole match is sought; from a later one, only the window's end.
- */
+/* From the first start, seeks the whole match; from a later one, only the window's end. */
 static skx_pattern next_probe(const longest_hunt *hunt, query_lane *lane)
 {
     uint64_t room = lane->reaching - lane->start;

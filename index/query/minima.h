@@ -11,8 +11,7 @@ uint64_t skx_lcp_minimum(const skx_index *index, uint64_t first, uint64_t end);
 /* The first rank from `first` up to `end` whose LCP value is below `depth`, or else `end`. */
 uint64_t skx_lcp_first_below(const skx_index *index, uint64_t first, uint64_t end, uint64_t depth);
 
-/* The last rank after `floor`, and at most `last`, whose value is below `depth`, or else `floor`.
- */
+/* The last such rank after `floor` and at most `last`, or else `floor`. */
 uint64_t skx_lcp_last_below(const skx_index *index, uint64_t floor, uint64_t last, uint64_t depth);
 
 /* The suffixes that share `depth` symbols with that of `rank`. They are known to lie from `low` up
