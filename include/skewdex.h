@@ -468,6 +468,44 @@ typedef struct {
 typedef bool skx_span_sink(void *context, const skx_span *spans, size_t count);
 typedef bool skx_pair_sink(void *context, const skx_repeat *pairs, size_t count);
 
+/* Builds and opens a temporary index of the DNA in `index`, followed by its reverse complement: of
+ * n positions, p faces 2n - 1 - p. Functions that take it as `both_strands` then see both strands,
+ * and still answer in the positions of `index`. Its file has no name, and goes with skx_close. */
+SKX_API SKX_CHECK skx_status skx_build_both_strands(const skx_index *index,
+                                                    const skx_resources *resources,
+                                                    skx_index **both_strands, skx_error *error);
+
+/* Writes the symbols of these spans end to end, in upper case unless the alphabet is text. */
+SKX_API SKX_CHECK skx_status skx_spell(const skx_index *index, const skx_span *spans, size_t count,
+                                       char *symbols, skx_error *error);
+
+typedef struct {
+    size_t size;
+    uint64_t k;
+    uint64_t min_count;
+    const skx_index *both_strands; /* if set, a k-mer and its reverse complement count as one */
+} skx_kmer_options;
+
+/* Streams the distinct k-mers in lexicographic order, each as one of its places, with its count as
+ * the value. With `both_strands` it is the lesser of the two forms, and that place is in
+ * `both_strands`, since `index` may not have one. */
+SKX_API SKX_CHECK skx_status skx_kmers(const skx_index *index, const skx_kmer_options *options,
+                                       const skx_resources *resources, skx_span_sink *sink,
+                                       void *context, skx_error *error);
+
+typedef struct {
+    uint64_t count, kmers; /* so many distinct k-mers have this count */
+} skx_kmer_bin;
+
+typedef bool skx_kmer_bin_sink(void *context, const skx_kmer_bin *bins, size_t count);
+
+/* Streams the bins that are not empty, by count. */
+SKX_API SKX_CHECK skx_status skx_kmer_histogram(const skx_index *index,
+                                                const skx_kmer_options *options,
+                                                const skx_resources *resources,
+                                                skx_kmer_bin_sink *sink, void *context,
+                                                skx_error *error);
+
 #ifdef __cplusplus
 }
 #endif

@@ -29,6 +29,8 @@ test    command:c++             g++                 gcc-c++             cxx-comp
 test    command:samtools        samtools            samtools            samtools
 test?   command:seqkit          seqkit              -                   seqkit
 test?   command:mummer          mummer              -                   mummer
+test?   command:jellyfish       jellyfish           -                   kmer-jellyfish
+test?   command:gt              genometools         -                   genometools-genometools
 test?   command:bedtools        bedtools            BEDTools            bedtools
 test    command:bgzip           tabix               htslib-tools        htslib
 test    command:zstd            zstd                zstd                zstd

@@ -19,6 +19,18 @@ skx_status skx_settle_resources(skx_resources *resources, const skx_resources *g
     return status;
 }
 
+skx_status skx_choose_scanned(const skx_index *index, const skx_index *both_strands,
+                              const skx_index **scanned, skx_error *error)
+{
+    *scanned = both_strands ? both_strands : index;
+    if (both_strands && (both_strands->header.alphabet != SKX_ALPHABET_DNA ||
+                         both_strands->header.length != 2 * index->header.length ||
+                         both_strands->header.suffixes != 2 * index->header.suffixes))
+        return skx_fail(error, SKX_ERROR_ARGUMENT, "%s does not hold the two strands of %s",
+                        both_strands->path, index->path);
+    return SKX_OK;
+}
+
 skx_status skx_survey_open(skx_survey *survey, const skx_index *index,
                            const skx_resources *resources, uint64_t workspace_bytes,
                            skx_outlet outlet, skx_error *error)

@@ -51,6 +51,16 @@ typedef struct skx_survey {
 SKX_CHECK skx_status skx_settle_resources(skx_resources *resources, const skx_resources *given,
                                           skx_error *error);
 
+/* The index to scan: `both_strands` if that is set and fits `index`, or else `index`. */
+SKX_CHECK skx_status skx_choose_scanned(const skx_index *index, const skx_index *both_strands,
+                                        const skx_index **scanned, skx_error *error);
+
+/* In an index of both strands, where the reverse complement of a stretch begins. */
+static inline uint64_t skx_facing(const skx_index *both_strands, uint64_t start, uint64_t length)
+{
+    return skx_excess(both_strands->header.length, start + length);
+}
+
 /* Takes fewer threads if they could not each have `workspace_bytes`. The survey must not move
  * afterwards. Close it even after a failure. */
 SKX_CHECK skx_status skx_survey_open(skx_survey *survey, const skx_index *index,

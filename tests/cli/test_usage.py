@@ -7,7 +7,7 @@ import pytest
 from program import ROOT, needs
 
 COMMANDS = ["build", "info", "verify", "find", "lce", "lcs",
-            "tree",
+            "kmers", "tree",
             "extract", "dump", "export"]
 
 

@@ -12,6 +12,26 @@ const skx_resources *test_resources(void)
     return &resources;
 }
 
+const skx_index *model_both_strands(const index_model *model)
+{
+    static skx_index *built[64];
+    size_t number = 0;
+    while (model_get(number) != model)
+        number++;
+    assert_true(number < SKX_COUNT_OF(built));
+    skx_error error;
+    if (!built[number] && model->alphabet == SKX_ALPHABET_DNA)
+        assert_ok(skx_build_both_strands(model->index, test_resources(), &built[number], &error),
+                  &error);
+    return built[number];
+}
+
+char model_complement(char symbol)
+{
+    static const char complements[256] = {['A'] = 'T', ['C'] = 'G', ['G'] = 'C', ['T'] = 'A'};
+    return complements[(uint8_t)symbol];
+}
+
 void triples_add(triples *list, uint64_t first, uint64_t second, uint64_t third)
 {
     if (list->count == list->capacity) {

@@ -7,6 +7,12 @@
 /* One to three threads, by turns, and little memory. */
 const skx_resources *test_resources(void);
 
+/* Built when it is first asked for, and kept until exit. NULL unless the model is DNA. */
+const skx_index *model_both_strands(const index_model *model);
+
+/* The symbol that pairs with one, or 0 for a letter that is no base. */
+char model_complement(char symbol);
+
 /* Nodes, spans and pairs are all gathered as rows of three numbers. Ready for use when zero. */
 typedef struct {
     uint64_t (*rows)[3];

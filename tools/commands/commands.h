@@ -11,6 +11,7 @@ extern const command_spec export_command;
 extern const command_spec extract_command;
 extern const command_spec find_command;
 extern const command_spec info_command;
+extern const command_spec kmers_command;
 extern const command_spec lce_command;
 extern const command_spec lcs_command;
 extern const command_spec tree_command;
