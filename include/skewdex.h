@@ -401,6 +401,46 @@ SKX_API SKX_CHECK skx_status skx_lcs_within(const skx_index *index, const skx_lc
                                             uint64_t *length, skx_hit_sink *sink, void *context,
                                             skx_error *error);
 
+/* ---- Maximal exact matches ---- */
+
+/* Occurrences are counted on the strand that matched, and in the query within its record. */
+typedef enum {
+    SKX_UNIQUE_NONE = 0,
+    SKX_UNIQUE_REFERENCE = 1, /* the matching string occurs once in the index */
+    SKX_UNIQUE_BOTH = 2       /* and once in the query */
+} skx_uniqueness;
+
+typedef struct {
+    size_t size;
+    uint64_t min_length; /* 0: 20 */
+    skx_uniqueness unique;
+    uint64_t max_occurrences; /* drop a match that occurs more often in the index; 0: no limit */
+    uint64_t *dropped;        /* may be NULL; gets the number of those matches */
+
+    /* Both may be NULL, and are called as the sink is. `begin_query` comes for each record of the
+     * query, before its matches, even if it has none. */
+    bool (*begin_query)(void *context, skx_string name, skx_string letters);
+    bool (*progress)(void *context, const skx_progress *progress);
+} skx_mem_options;
+
+/* Streams the matches that can be extended neither way. They come by query record, forward strand
+ * first, then by their start along that strand, then in suffix order; with SKX_UNIQUE_BOTH a
+ * strand's matches come by position. `options` may be NULL. */
+SKX_API SKX_CHECK skx_status skx_mems(const skx_index *index, const skx_query_options *query,
+                                      const skx_mem_options *options, skx_match_sink *sink,
+                                      void *context, skx_error *error);
+
+/* lengths[i] belongs to offset `first` + i of the query record `name`. */
+typedef bool skx_statistics_sink(void *context, skx_string name, uint64_t first,
+                                 const uint64_t *lengths, size_t count);
+
+/* Streams, for each letter of the query as it is written, the length of the longest string that
+ * begins there and occurs in the index, on one of the strands asked for. */
+SKX_API SKX_CHECK skx_status skx_matching_statistics(const skx_index *index,
+                                                     const skx_query_options *query,
+                                                     skx_statistics_sink *sink, void *context,
+                                                     skx_error *error);
+
 /* ---- The suffix tree ---- */
 
 /* A node is the ranks of its leaves, and the length of the string that it spells. The root has

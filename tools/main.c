@@ -18,7 +18,8 @@ enum { EXIT_WRONG_CALL = 2 };
 static const command_group groups[] = {
     {"Build and check an index",
      (const command_spec *const[]){&build_command, &info_command, &verify_command, NULL}},
-    {"Search it", (const command_spec *const[]){&find_command, &lce_command, &lcs_command, NULL}},
+    {"Search it",
+     (const command_spec *const[]){&find_command, &lce_command, &lcs_command, &mems_command, NULL}},
     {"Explore its repeats and its suffix tree",
      (const command_spec *const[]){&kmers_command, &tree_command, NULL}},
     {"Read it out",

@@ -6,7 +6,7 @@ import pytest
 
 from program import ROOT, needs
 
-COMMANDS = ["build", "info", "verify", "find", "lce", "lcs",
+COMMANDS = ["build", "info", "verify", "find", "lce", "lcs", "mems",
             "kmers", "tree",
             "extract", "dump", "export"]
 

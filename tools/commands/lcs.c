@@ -44,12 +44,7 @@ static bool print_matches(void *context, const skx_match *matches, size_t count)
 
 static skx_status against_query(lcs_printer *self, const char *path, skx_error *error)
 {
-    skx_query_options query = {.size = sizeof query,
-                               .path = path,
-                               .strands = (skx_strands)common.strands,
-                               .threads = self->job.threads,
-                               .memory = self->job.memory,
-                               .warn = message_warn};
+    skx_query_options query = job_query_options(&self->job, path);
     return skx_lcs_query(self->job.index, &query, print_matches, self, error);
 }
 

@@ -73,3 +73,13 @@ skx_read_options job_read_options(const index_job *job, skx_ledger *ledger)
     return (skx_read_options){
         .ledger = ledger, .alphabet = job->info.alphabet, .threads = 1, .warn = message_warn};
 }
+
+skx_query_options job_query_options(const index_job *job, const char *path)
+{
+    return (skx_query_options){.size = sizeof(skx_query_options),
+                               .path = path,
+                               .strands = (skx_strands)common.strands,
+                               .threads = job->threads,
+                               .memory = job->memory,
+                               .warn = message_warn};
+}

@@ -29,4 +29,7 @@ SKX_CHECK skx_status job_close(index_job *job, skx_status status, skx_error *err
 /* For a reader of the user's file that takes its memory from `ledger`. */
 skx_read_options job_read_options(const index_job *job, skx_ledger *ledger);
 
+/* For a library call that matches the sequence file `path` against the index. */
+skx_query_options job_query_options(const index_job *job, const char *path);
+
 #endif

@@ -1,0 +1,190 @@
+/* Maximal exact matches: cuts each batch of queries into stretches for the threads, and turns what
+ * they find into the caller's stream. */
+#include "index/matching/finder.h"
+#include "index/query/options.h"
+#include "index/query/records.h"
+
+#include <stdlib.h>
+
+enum { DEFAULT_LENGTH = 20, BLOCK = 256, SEEDS_PER_TASK = 2048, FIRST_HELD = 1024 };
+
+typedef struct {
+    skx_mem_options options;
+    skx_mem_search search;
+    unsigned threads;
+    skx_ledger ledger;
+    skx_match_sink *sink;
+    void *context;
+
+    uint64_t stretch;   /* the symbols of a task */
+    uint64_t announced; /* queries of the batch */
+    size_t count;
+    skx_match block[BLOCK];
+
+    /* For SKX_UNIQUE_BOTH: the matches so far of one strand of one query. */
+    skx_mem *held;
+    size_t held_count, held_capacity;
+} mem_stream;
+
+static bool flush_block(mem_stream *stream)
+{
+    size_t count = stream->count;
+    stream->count = 0;
+    return count == 0 || stream->sink(stream->context, stream->block, count);
+}
+
+static bool announce_up_to(mem_stream *stream, uint64_t end)
+{
+    for (; stream->options.begin_query && stream->announced < end; stream->announced++) {
+        const skx_query *query = &stream->search.packed->batch.queries[stream->announced];
+        if (!flush_block(stream) ||
+            !stream->options.begin_query(stream->context,
+                                         (skx_string){query->name, query->name_length},
+                                         (skx_string){query->letters, query->length}))
+            return false;
+    }
+    return true;
+}
+
+static bool report(mem_stream *stream, const skx_mem *mem)
+{
+    const skx_index *index = stream->search.index;
+    const skx_query *query = &stream->search.packed->batch.queries[mem->run->query];
+    if (!announce_up_to(stream, (uint64_t)mem->run->query + 1))
+        return false;
+    uint64_t record = skx_record_from(index, 0, mem->position);
+    stream->block[stream->count++] =
+        (skx_match){.query_name = {query->name, query->name_length},
+                    .query_length = query->length,
+                    .query_offset = skx_query_offset(mem->run, mem->at, mem->length),
+                    .length = mem->length,
+                    .hit = {mem->position, record, mem->position - skx_record_start(index, record),
+                            mem->run->reverse}};
+    return stream->count < BLOCK || flush_block(stream);
+}
+
+static int by_position_longest_first(const void *left, const void *right)
+{
+    const skx_mem *a = left, *b = right;
+    if (a->position != b->position)
+        return a->position < b->position ? -1 : 1;
+    return (a->length < b->length) - (a->length > b->length);
+}
+
+/* Each held match is unique in the text. If it occurs again in the query, it is part of another
+ * held match there, which covers it in the text. */
+static bool report_uncovered(mem_stream *stream)
+{
+    skx_mem *held = stream->held;
+    size_t count = stream->held_count;
+    stream->held_count = 0;
+    if (count > 1)
+        qsort(held, count, sizeof *held, by_position_longest_first);
+    uint64_t covered = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t end = held[i].position + held[i].length;
+        bool has_twin = i + 1 < count && by_position_longest_first(&held[i], &held[i + 1]) == 0;
+        if (end > covered && !has_twin && !report(stream, &held[i]))
+            return false;
+        covered = skx_max(covered, end);
+    }
+    return true;
+}
+
+static skx_status hold(mem_stream *stream, const skx_mem *mem, skx_error *error)
+{
+    const skx_query_run *run = stream->held_count > 0 ? stream->held->run : mem->run;
+    if ((run->query != mem->run->query || run->reverse != mem->run->reverse) &&
+        !report_uncovered(stream))
+        return skx_cancelled(error);
+    if (stream->held_count == stream->held_capacity) {
+        size_t capacity = stream->held_capacity * 3 / 2 + FIRST_HELD;
+        skx_mem *held = skx_reallocate(&stream->ledger, stream->held, capacity * sizeof *held,
+                                       "the list of a query's unique matches", error);
+        if (!held)
+            return SKX_ERROR_MEMORY;
+        stream->held = held;
+        stream->held_capacity = capacity;
+    }
+    stream->held[stream->held_count++] = *mem;
+    return SKX_OK;
+}
+
+static skx_status deliver(void *context, const skx_tray *tray, skx_error *error)
+{
+    mem_stream *stream = context;
+    const skx_mem *mems = tray->items;
+    skx_status status = SKX_OK;
+    for (size_t i = 0; i < tray->count && status == SKX_OK; i++) {
+        if (stream->options.unique == SKX_UNIQUE_BOTH)
+            status = hold(stream, &mems[i], error);
+        else if (!report(stream, &mems[i]))
+            status = skx_cancelled(error);
+    }
+    skx_progress progress = {"matching", tray->task * stream->stretch,
+                             stream->search.packed->length};
+    if (status == SKX_OK && stream->options.progress &&
+        !stream->options.progress(stream->context, &progress))
+        status = skx_cancelled(error);
+    return status;
+}
+
+static void run_task(void *context, void *finder, skx_tray *tray)
+{
+    mem_stream *stream = context;
+    uint64_t from = tray->task * stream->stretch;
+    skx_find_mems(&stream->search, finder, from, from + stream->stretch, tray);
+}
+
+static skx_status match_batch(void *context, const skx_packed *packed, skx_error *error)
+{
+    mem_stream *stream = context;
+    stream->search.packed = packed;
+    stream->announced = 0;
+    skx_turn_work work = {.tasks = skx_divide_up(packed->length, stream->stretch),
+                          .threads = stream->threads,
+                          .item_bytes = sizeof(skx_mem),
+                          .state_bytes = sizeof(skx_mem_finder),
+                          .context = stream,
+                          .run = run_task,
+                          .deliver = deliver};
+    skx_status status = skx_take_turns(&work, &stream->ledger, error);
+    if (status == SKX_OK && !(report_uncovered(stream) &&
+                              announce_up_to(stream, packed->batch.count) && flush_block(stream)))
+        status = skx_cancelled(error);
+    return status;
+}
+
+skx_status skx_mems(const skx_index *index, const skx_query_options *query,
+                    const skx_mem_options *options, skx_match_sink *sink, void *context,
+                    skx_error *error)
+{
+    skx_query_options source;
+    skx_mem_options wanted;
+    if (skx_take_options(&source, sizeof source, query, error) != SKX_OK ||
+        skx_take_options(&wanted, sizeof wanted, options, error) != SKX_OK)
+        return error->status;
+    source.threads = skx_threads_or_default(source.threads);
+    mem_stream stream = {.options = wanted,
+                         .threads = source.threads,
+                         .ledger = {.limit = skx_memory_or_default(source.memory)},
+                         .sink = sink,
+                         .context = context};
+    if ((unsigned)wanted.unique > SKX_UNIQUE_BOTH)
+        return skx_fail(error, SKX_ERROR_ARGUMENT, "%u is no kind of uniqueness",
+                        (unsigned)wanted.unique);
+    uint64_t most = wanted.unique ? 1 : wanted.max_occurrences;
+    stream.search =
+        (skx_mem_search){.index = index,
+                         .min_length = wanted.min_length ? wanted.min_length : DEFAULT_LENGTH,
+                         .max_occurrences = most ? most : UINT64_MAX,
+                         .counts_dropped = wanted.dropped && !wanted.unique};
+    skx_choose_seeds(&stream.search);
+    stream.stretch = stream.search.step * SEEDS_PER_TASK;
+    skx_status status =
+        skx_pack_queries(index, &source, context, &stream.ledger, match_batch, &stream, error);
+    if (wanted.dropped)
+        *wanted.dropped = stream.search.dropped;
+    skx_release(stream.held);
+    return status;
+}
