@@ -18,8 +18,8 @@ enum { EXIT_WRONG_CALL = 2 };
 static const command_group groups[] = {
     {"Build and check an index",
      (const command_spec *const[]){&build_command, &info_command, &verify_command, NULL}},
-    {"Search it",
-     (const command_spec *const[]){&find_command, &lce_command, &lcs_command, &mems_command, NULL}},
+    {"Search it", (const command_spec *const[]){&find_command, &lce_command, &lcs_command,
+                                                &mems_command, &mummer_command, NULL}},
     {"Explore its repeats and its suffix tree",
      (const command_spec *const[]){&kmers_command, &tree_command, NULL}},
     {"Read it out",
@@ -144,7 +144,9 @@ int main(int argc, char **argv)
     signals_init();
     skx_error error;
     operand_list line = {(void *)(argv + 1), argc > 0 ? (size_t)argc - 1 : 0};
-    skx_status status = dispatch(line, &error);
+    bool is_mummer = argc > 0 && strcmp(basename(argv[0]), mummer_command.name) == 0;
+    skx_status status =
+        is_mummer ? run_command(&mummer_command, line, &error) : dispatch(line, &error);
     if (status == SKX_OK)
         return EXIT_SUCCESS;
     int stop = signals_stop();

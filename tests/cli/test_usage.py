@@ -6,7 +6,7 @@ import pytest
 
 from program import ROOT, needs
 
-COMMANDS = ["build", "info", "verify", "find", "lce", "lcs", "mems",
+COMMANDS = ["build", "info", "verify", "find", "lce", "lcs", "mems", "mummer",
             "kmers", "tree",
             "extract", "dump", "export"]
 

@@ -36,8 +36,8 @@ option_text option_spelling(const option *row)
     option_text spelling, choices = row->choices ? join_choices(row->choices) : (option_text){""};
     const char letter[] = {'-', row->letter, ',', ' ', '\0'};
     const char *value = row->argument ? row->argument : choices.text;
-    (void)snprintf(spelling.text, sizeof spelling.text, "%s--%s%s%.80s", row->letter ? letter : "",
-                   row->name, *value ? " " : "", value);
+    (void)snprintf(spelling.text, sizeof spelling.text, "%s%s%s%s%.80s", row->letter ? letter : "",
+                   row->one_dash ? "-" : "--", row->name, *value ? " " : "", value);
     return spelling;
 }
 
@@ -127,10 +127,24 @@ static skx_status parse_name(option_parser *parser, const char *word, skx_error 
     return SKX_OK;
 }
 
+static bool begins_like_one_dash_name(const option *table, const char *name)
+{
+    for (const option *row = table; row->name; row++)
+        if (row->one_dash && strncmp(row->name, name, 2) == 0)
+            return true;
+    return false;
+}
+
 /* -q, -t 2, -t2 or -qt2. */
 static skx_status parse_letters(option_parser *parser, const char *word, skx_error *error)
 {
-    if (find_by_name(parser->table, word + 1)) /* or -output would write to the file "utput" */
+    const option *named = find_by_name(parser->table, word + 1);
+    if (named && named->one_dash && !strchr(word, '=')) {
+        *named->flag = true;
+        return SKX_OK;
+    }
+    /* Otherwise -output would write to the file "utput", and a mistyped -mum would be a size. */
+    if (named || begins_like_one_dash_name(parser->table, word + 1))
         return refuse_unknown(parser->table, word, error);
     for (const char *letter = word + 1; *letter; letter++) {
         const option *row = parser->table;
@@ -159,7 +173,8 @@ skx_status options_parse(const option *table, operand_list *line, bool *wants_he
             line->words[line->count++] = word;
         else if (strcmp(word, "--") == 0)
             only_operands = true;
-        else if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0)
+        else if (strcmp(word, "--help") == 0 || strcmp(word, "-help") == 0 ||
+                 strcmp(word, "-h") == 0)
             *wants_help = true;
         else if (word[1] == '-')
             status = parse_name(&parser, word, error);

@@ -26,6 +26,8 @@ typedef struct {
     uint64_t least, most;
     int *choice; /* the value of one of `choices` */
     const option_choice *choices;
+
+    bool one_dash; /* a flag that may also be typed as -name, as another program has it */
 } option;
 
 /* What is left of a command line once the options are taken out. */

@@ -15,6 +15,7 @@ extern const command_spec kmers_command;
 extern const command_spec lce_command;
 extern const command_spec lcs_command;
 extern const command_spec mems_command;
+extern const command_spec mummer_command;
 extern const command_spec tree_command;
 extern const command_spec verify_command;
 

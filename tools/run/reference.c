@@ -1,0 +1,76 @@
+#include "tools/run/reference.h"
+
+#include "index/query/options.h"
+#include "tools/cli/common.h"
+#include "tools/cli/message.h"
+#include "tools/cli/signals.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* A damaged index is still one, and job_open says what is wrong with it. */
+static bool is_index(const char *path)
+{
+    struct stat file;
+    if (strcmp(path, "-") == 0 || stat(path, &file) != 0 || !S_ISREG(file.st_mode))
+        return false;
+    skx_index *index = NULL;
+    skx_error ignored;
+    skx_status status = skx_open(path, NULL, &index, &ignored);
+    skx_close(index);
+    return status != SKX_ERROR_NOT_INDEX;
+}
+
+static bool on_progress(void *meter, const skx_progress *progress)
+{
+    progress_update(meter, progress);
+    return !signals_stop();
+}
+
+static skx_status build_into(const char *output, const char *input, skx_error *error)
+{
+    progress_meter meter = progress_start((progress_style)common.progress);
+    skx_build_options build = {.size = sizeof build,
+                               .output = output,
+                               .inputs = &input,
+                               .input_count = 1,
+                               .memory = common.memory,
+                               .threads = (unsigned)common.threads,
+                               .force = true,
+                               .progress = on_progress,
+                               .warn = message_warn,
+                               .context = &meter};
+    signals_catch_stops();
+    skx_status status = skx_build(&build, NULL, error);
+    signals_init();
+    message_clear();
+    if (signals_stop())
+        return skx_fail(error, SKX_ERROR_CANCELLED, "%s: not indexed: stopped by %s", input,
+                        signals_stop_name());
+    return status;
+}
+
+skx_status job_open_reference(index_job *job, const char *path, skx_error *error)
+{
+    if (is_index(path))
+        return job_open(job, path, SKX_ACCESS_DEFAULT, NULL, error);
+    *job = (index_job){0};
+    const char *folder = skx_temp_dir_or_default(common.temp_dir);
+    static char temporary[PATH_MAX]; /* signal handlers and the job keep its address */
+    (void)snprintf(temporary, sizeof temporary, "%s/skewdex-XXXXXX", folder);
+    int descriptor = mkstemp(temporary);
+    if (descriptor < 0)
+        return skx_fail_system(error, errno, "%s: cannot hold a temporary index (see --temp-dir)",
+                               folder);
+    (void)close(descriptor); /* nothing was written */
+    signals_set_unfinished(temporary);
+    skx_status status = build_into(temporary, path, error);
+    if (status == SKX_OK)
+        status = job_open(job, temporary, SKX_ACCESS_DEFAULT, path, error);
+    (void)unlink(temporary); /* the mapping keeps its content */
+    return status;
+}
