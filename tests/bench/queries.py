@@ -14,6 +14,7 @@ example:
 from __future__ import annotations
 
 import argparse
+import os
 import random
 import shutil
 import statistics
@@ -255,6 +256,8 @@ def run_all(work: Path, options: argparse.Namespace) -> None:
 
 def main() -> None:
     options = parse_arguments()
+    # The system may put a mapped index on huge pages, so the peers' memory gets them too.
+    os.environ.setdefault("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")
     with tempfile.TemporaryDirectory(prefix="bench-", dir=options.build) as temporary:
         work = (options.keep or Path(temporary)).resolve()
         work.mkdir(parents=True, exist_ok=True)
