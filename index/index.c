@@ -193,25 +193,32 @@ void skx_index_expect(const skx_index *index, const void *from, uint64_t bytes)
                MADV_WILLNEED);
 }
 
-/* Eight bytes at a time: only 255 keeps its top bit and also carries into it. */
-static uint64_t count_escapes(const uint8_t *bytes, uint64_t count)
+typedef int8_t byte_vector __attribute__((vector_size(16)));
+
+enum { HALF_BLOCK = SKX_EXCEPTION_BLOCK / 2 };
+
+/* Counts the escapes of half a block that lie before `cut`, or else from it on. It reads them all,
+ * since a loop of varying length would cost a misprediction. */
+static uint64_t count_escapes(const uint8_t *half, int8_t cut, bool from_cut)
 {
-    const uint64_t ones = UINT64_MAX / 255;
-    uint64_t sums = 0;
-    for (uint64_t i = 0; i < count; i += 8) {
-        uint64_t word = skx_load64(bytes + i) & skx_low_mask((unsigned)(8 * (count - i)));
-        sums += (((word & 0x7F * ones) + ones) & word) >> 7 & ones;
+    const byte_vector none = {0}, flip = none - (int8_t)from_cut;
+    byte_vector places = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15}, sums = none;
+    for (int8_t at = 0; at < HALF_BLOCK / 16; at++) {
+        byte_vector bytes;
+        memcpy(&bytes, half + 16 * at, sizeof bytes);
+        sums -= (bytes == (int8_t)SKX_LCP_ESCAPE) & ((places + (int8_t)(16 * at) < cut) ^ flip);
     }
-    return sums * ones >> 56;
+    uint64_t words[2];
+    memcpy(words, &sums, sizeof words);
+    return (words[0] + words[1]) * (UINT64_MAX / 255) >> 56;
 }
 
+/* Counts from the nearer end of the block. Zeros follow the last LCP byte. */
 uint64_t skx_index_exceptions_before(const skx_index *index, uint64_t rank)
 {
-    /* Counts from the nearer end of the block. */
-    uint64_t block = (rank + SKX_EXCEPTION_BLOCK / 2 - 1) / SKX_EXCEPTION_BLOCK;
-    uint64_t edge = skx_min(block * SKX_EXCEPTION_BLOCK, index->header.suffixes);
-    uint64_t before_edge = skx_array_get(&index->exception_directory, block);
-    if (edge <= rank)
-        return before_edge + count_escapes(index->lcp_bytes + edge, rank - edge);
-    return skx_excess(before_edge, count_escapes(index->lcp_bytes + rank, edge - rank));
+    uint64_t half = rank / HALF_BLOCK;
+    uint64_t at_edge = skx_array_get(&index->exception_directory, (half + 1) / 2);
+    uint64_t between =
+        count_escapes(index->lcp_bytes + half * HALF_BLOCK, (int8_t)(rank % HALF_BLOCK), half % 2);
+    return skx_excess(at_edge + between, 2 * between * (half % 2));
 }
