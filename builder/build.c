@@ -49,7 +49,6 @@ static skx_status set_up(skx_builder *build, skx_error *error)
         status = skx_plan_threads(&build->plan, options, error);
     if (status != SKX_OK)
         return status;
-    warn_of_fewer_threads(build);
     skx_folder_of(options->output, build->output_folder);
     skx_crew_options crew = build->tuning.crew;
     crew.threads = build->plan.threads;
@@ -71,6 +70,17 @@ static skx_status pack(skx_builder *build)
     skx_status status = skx_pack(&build->crew, &build->writer, &build->options,
                                  build->tuning.entry_width, build->crew.error);
     return status == SKX_OK ? skx_writer_flush(&build->writer) : status;
+}
+
+static skx_status plan(skx_builder *build)
+{
+    skx_status status =
+        skx_plan_route(&build->plan, build->options.route, &build->writer.header, &build->crew);
+    if (status == SKX_OK) {
+        skx_crew_reduce(&build->crew, build->plan.threads);
+        warn_of_fewer_threads(build);
+    }
+    return status;
 }
 
 static skx_status route_without_suffixes(skx_builder *build)
@@ -117,8 +127,7 @@ static skx_status run_stages(skx_builder *build, skx_error *error)
     if (status == SKX_OK)
         status = pack(build);
     if (status == SKX_OK)
-        status =
-            skx_plan_route(&build->plan, build->options.route, &build->writer.header, &build->crew);
+        status = plan(build);
     if (status != SKX_OK || build->options.dry_run)
         return status;
     status = take_route(build);

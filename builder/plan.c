@@ -15,9 +15,10 @@
 
 enum {
     USUAL_PERIOD = 1024,
-    THREADS_SHARE = 2,  /* the threads' own memory may take up to half the budget */
-    JOB_PERCENT = 80,   /* of the job's limit to take; the rest is for the batch system and pipes */
-    BUCKET_BLOCK = 8192 /* bytes */
+    THREADS_SHARE = 2, /* the threads' own memory may take up to half the budget */
+    JOB_PERCENT = 80,  /* of the job's limit to take; the rest is for the batch system and pipes */
+    BUCKET_BLOCK = 8192, /* bytes */
+    DETOUR_COST = 4      /* about how many times slower a second cut is, or the streaming route */
 };
 
 static uint64_t ledger_limit(uint64_t budget, unsigned threads)
@@ -49,10 +50,10 @@ skx_status skx_plan_threads(skx_plan *plan, const skx_build_options *options, sk
 }
 
 /* Memory in which one distribution makes buckets that each fit a thread. With m bytes a thread can
- * fill m / BUCKET_BLOCK buckets, and sort m / 8 suffixes. */
+ * fill m / BUCKET_BLOCK buckets, and sort about m / 12 suffixes. */
 static uint64_t ample_work(const skx_header *header, unsigned threads)
 {
-    return threads * (LEAST_WORK + (uint64_t)sqrt(8.0 * BUCKET_BLOCK * (double)header->suffixes));
+    return threads * (LEAST_WORK + (uint64_t)sqrt(12.0 * BUCKET_BLOCK * (double)header->suffixes));
 }
 
 /* What a route holds through its merge. */
@@ -65,16 +66,30 @@ static uint64_t held_memory(skx_route route, const skx_header *header, unsigned 
                                    : skx_sample_memory(header->length, period));
 }
 
+/* The most threads for which the resident route has ample memory, or 0. */
+static unsigned threads_fed(const skx_header *header, const skx_crew *crew, unsigned period)
+{
+    uint64_t held = held_memory(SKX_ROUTE_RESIDENT, header, period);
+    unsigned threads = crew->threads;
+    while (threads > 0 && held + ample_work(header, threads) > skx_crew_spare_with(crew, threads))
+        threads--;
+    return threads;
+}
+
 skx_status skx_plan_route(skx_plan *plan, skx_route route, const skx_header *header,
                           const skx_crew *crew)
 {
-    uint64_t spare = skx_crew_spare_memory(crew);
-    uint64_t ample = ample_work(header, crew->threads);
-    uint64_t least = skx_max(crew->threads * LEAST_WORK, ample / 4);
-    plan->period = held_memory(SKX_ROUTE_RESIDENT, header, USUAL_PERIOD) + ample <= spare
-                       ? USUAL_PERIOD
-                       : SKX_MAX_PERIOD;
     plan->route = route == SKX_ROUTE_AUTO ? SKX_ROUTE_RESIDENT : route;
+    plan->period =
+        threads_fed(header, crew, USUAL_PERIOD) == crew->threads ? USUAL_PERIOD : SKX_MAX_PERIOD;
+    unsigned fed = threads_fed(header, crew, plan->period);
+    if (plan->route == SKX_ROUTE_RESIDENT && fed > 0 &&
+        (route == SKX_ROUTE_RESIDENT || fed * DETOUR_COST >= crew->threads)) {
+        plan->threads = fed;
+        return SKX_OK;
+    }
+    uint64_t spare = skx_crew_spare_memory(crew);
+    uint64_t least = skx_max(crew->threads * LEAST_WORK, ample_work(header, crew->threads) / 4);
     uint64_t needed = held_memory(plan->route, header, plan->period) + least;
     if (needed <= spare || route == SKX_ROUTE_STREAMING)
         return SKX_OK;

@@ -16,7 +16,8 @@ typedef struct {
 SKX_CHECK skx_status skx_plan_threads(skx_plan *plan, const skx_build_options *options,
                                       skx_error *error);
 
-/* Chooses the fastest route that fits, unless `route` names one. `header` has the text's counts. */
+/* Chooses the fastest route that fits, unless `route` names one, and may lower the threads for it.
+ * `header` has the text's counts. */
 SKX_CHECK skx_status skx_plan_route(skx_plan *plan, skx_route route, const skx_header *header,
                                     const skx_crew *crew);
 

@@ -6,9 +6,8 @@
 
 #define SMALLEST_EXTENT SKX_KIB(128)
 #define LARGEST_EXTENT SKX_KIB(512)
-#define LARGEST_SCRATCH                                                                            \
-    SKX_MIB(256) /* a job that needs more can overlap the disk with its work                       \
-                  */
+/* A job that needs more can overlap the disk with its work. */
+#define LARGEST_SCRATCH SKX_MIB(256)
 
 enum {
     POOL_SHARE = 10,    /* of the budget, for all disk buffers */
@@ -31,12 +30,23 @@ static uint64_t scratch_memory(uint64_t memory)
     return skx_min(memory / SCRATCH_SHARE, LARGEST_SCRATCH);
 }
 
+static uint64_t worker_memory(uint64_t extent)
+{
+    uint64_t buffer = extent + (uint64_t)2 * SKX_PAGE;
+    return SKX_POOL_BUFFERS * buffer + SKX_CODEC_MEMORY +
+           STREAM_BUFFERS * extent / SKX_EXTENT_SLOTS;
+}
+
 uint64_t skx_crew_memory(unsigned threads, uint64_t memory)
 {
-    uint64_t buffer = extent_bytes(threads, memory) + (uint64_t)2 * SKX_PAGE;
-    uint64_t worker = sizeof(skx_worker) + SKX_POOL_BUFFERS * buffer + SKX_CODEC_MEMORY;
-    return threads * (worker + STREAM_BUFFERS * buffer / SKX_EXTENT_SLOTS) +
+    return threads * (sizeof(skx_worker) + worker_memory(extent_bytes(threads, memory))) +
            scratch_memory(memory) + memory / RESERVE_SHARE;
+}
+
+uint64_t skx_crew_spare_with(const skx_crew *crew, unsigned threads)
+{
+    return skx_crew_spare_memory(crew) +
+           (crew->threads - threads) * worker_memory(crew->scratch.extent_bytes);
 }
 
 uint64_t skx_crew_spare_memory(const skx_crew *crew)
@@ -44,6 +54,15 @@ uint64_t skx_crew_spare_memory(const skx_crew *crew)
     uint64_t streams = STREAM_BUFFERS * crew->scratch.extent_bytes / SKX_EXTENT_SLOTS;
     return skx_excess(skx_ledger_available(&crew->ledger),
                       crew->ledger.limit / RESERVE_SHARE + crew->threads * streams);
+}
+
+/* OpenMP ends the process if it cannot start threads. Let that be before any file is made. */
+static void start_threads(unsigned threads)
+{
+#pragma omp parallel num_threads(threads)
+    {
+#pragma omp barrier
+    }
 }
 
 skx_status skx_crew_open(skx_crew *crew, const skx_crew_options *options, skx_error *error)
@@ -71,13 +90,20 @@ skx_status skx_crew_open(skx_crew *crew, const skx_crew_options *options, skx_er
         *worker = (skx_worker){.crew = crew, .number = crew->threads++, .error = error};
         status = skx_worker_open(worker, options->io);
     }
+    if (status == SKX_OK)
+        start_threads(crew->threads);
     return status;
+}
+
+void skx_crew_reduce(skx_crew *crew, unsigned threads)
+{
+    while (crew->threads > threads)
+        skx_worker_close(&crew->workers[--crew->threads]);
 }
 
 void skx_crew_close(skx_crew *crew)
 {
-    for (unsigned i = 0; i < crew->threads; i++)
-        skx_worker_close(&crew->workers[i]);
+    skx_crew_reduce(crew, 0);
     skx_release(crew->workers);
     skx_scratch_close(&crew->scratch);
     *crew = (skx_crew){0};

@@ -46,6 +46,9 @@ SKX_CHECK skx_status skx_crew_open(skx_crew *crew, const skx_crew_options *optio
                                    skx_error *error);
 void skx_crew_close(skx_crew *crew);
 
+/* Goes on with fewer threads, and frees what the others had. No stream may be open. */
+void skx_crew_reduce(skx_crew *crew, unsigned threads);
+
 typedef skx_status skx_job(void *context, skx_worker *worker, uint64_t number);
 
 /* Runs jobs 0 to count - 1, begun in that order, on all threads, and waits for their writes. Stops
@@ -73,6 +76,9 @@ static inline uint64_t skx_slice_start(const skx_slices *slices, uint64_t number
 
 /* The memory that a stage may plan with: what is free, less a reserve for tables that grow. */
 uint64_t skx_crew_spare_memory(const skx_crew *crew);
+
+/* What that would be, were the crew reduced to `threads`. */
+uint64_t skx_crew_spare_with(const skx_crew *crew, unsigned threads);
 
 static inline void *skx_crew_allocate(skx_crew *crew, uint64_t bytes, const char *purpose)
 {

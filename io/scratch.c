@@ -37,7 +37,12 @@ skx_status skx_scratch_make_file(skx_scratch *scratch, skx_error *error)
     char prefix[PATH_MAX];
     (void)snprintf(prefix, sizeof prefix, "%s/skewdex-temporary-", scratch->folder);
     skx_status status = skx_file_create(&scratch->file, prefix, 0600, error);
-    return status == SKX_OK ? skx_file_unlink(&scratch->file, error) : status;
+    if (status == SKX_OK)
+        status = skx_file_unlink(&scratch->file, error);
+    if (status == SKX_OK) /* for messages, now that it has no name */
+        (void)snprintf(scratch->file.path, sizeof scratch->file.path,
+                       "the temporary file in %s (see --temp-dir)", scratch->folder);
+    return status;
 }
 
 uint32_t skx_scratch_new_owner(skx_scratch *scratch)

@@ -1,7 +1,5 @@
 /* The parallel external sorter. It cuts a source into parts (io/partition.h), and each thread sorts
- * one part at a time in memory and hands it to the consumer. No merge follows, and no step is
- * serial.
- */
+ * one part at a time in memory and hands it to the consumer. No merge follows. */
 #ifndef SKX_IO_SORTER_H
 #define SKX_IO_SORTER_H
 

@@ -1,5 +1,5 @@
 /* A reel is consecutive blocks of one piece. Their list is stored as a block itself, so that a tape
- * holds a few bytes of memory for megabytes of records. */
+ * holds a few bytes of memory for each piece, or for megabytes of a long one. */
 #include "io/tape.h"
 
 #include "io/error.h"

@@ -7,7 +7,7 @@ enum {
     BUCKETS_PER_THREAD = 16,
     SMALLEST_BUCKET = 1 << 15,
     STRIDE = 16,            /* bases whose cells one word gives */
-    LARGEST_SLICE = 1 << 26 /* positions; also keeps a slice's counts within 32 bits */
+    LARGEST_SLICE = 1 << 26 /* positions */
 };
 
 unsigned skx_cell_bits(uint64_t suffixes)
@@ -116,7 +116,7 @@ static bool advance(scan *self)
 typedef struct {
     skx_cells *cells;
     skx_slices slices;
-    uint32_t *counts; /* for each worker and cell */
+    uint32_t *counts; /* for each worker and cell; what overflows goes straight to `starts` */
 } census;
 
 static skx_status count_slice(void *context, skx_worker *worker, uint64_t slice)
@@ -127,11 +127,19 @@ static skx_status count_slice(void *context, skx_worker *worker, uint64_t slice)
     open_scan(&suffixes, self->cells, &self->slices, slice);
     while (advance(&suffixes))
         for (size_t i = 0; i < suffixes.count; i++)
-            counts[suffixes.cells_of[i]]++;
-    for (size_t cell = 0; cell < cell_count(self->cells); cell++) {
-        __atomic_fetch_add(&self->cells->starts[cell + 1], counts[cell], __ATOMIC_RELAXED);
-        counts[cell] = 0;
-    }
+            if (__builtin_expect(++counts[suffixes.cells_of[i]] == 0, 0))
+                __atomic_fetch_add(&self->cells->starts[suffixes.cells_of[i] + 1],
+                                   (uint64_t)1 << 32, __ATOMIC_RELAXED);
+    return SKX_OK;
+}
+
+static skx_status sum_counts(void *context, skx_worker *worker, uint64_t slice)
+{
+    const census *self = context;
+    uint64_t end = skx_slice_start(&self->slices, slice + 1);
+    for (size_t owner = 0; owner < worker->crew->threads; owner++)
+        for (uint64_t cell = skx_slice_start(&self->slices, slice); cell < end; cell++)
+            self->cells->starts[cell + 1] += self->counts[owner * cell_count(self->cells) + cell];
     return SKX_OK;
 }
 
@@ -145,6 +153,9 @@ skx_status skx_cells_count(skx_cells *cells)
     skx_status status = self.counts && cells->starts
                             ? skx_crew_run(crew, self.slices.count, count_slice, &self)
                             : SKX_ERROR_MEMORY;
+    self.slices = skx_crew_slices(crew, count, SKX_BATCH, count);
+    if (status == SKX_OK)
+        status = skx_crew_run(crew, self.slices.count, sum_counts, &self);
     if (status == SKX_OK)
         skx_accumulate(cells->starts, count + 1);
     skx_release(self.counts);

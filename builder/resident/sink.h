@@ -21,9 +21,9 @@ typedef struct {
 SKX_CHECK skx_status skx_sink_open(skx_sink *sink, const skx_text *text, skx_lcp_table *table);
 void skx_sink_close(skx_sink *sink);
 
-/* Where a piece lies. Pieces meet either just before a suffix that both know, or at a key of the
- * prefix table: one that the earlier piece's suffixes are below, and that the later piece's first
- * suffix has, but for bits in which it matters not. */
+/* Where a piece lies. Pieces meet either just before a suffix that both know, or at a cell's first
+ * key in the prefix table: the earlier piece's suffixes are below that key, and the later piece's
+ * first suffix is in that cell. */
 typedef struct {
     uint64_t first_rank;
     uint64_t first_key; /* SKX_NONE if the piece before knows this one's first suffix */

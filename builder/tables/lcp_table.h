@@ -17,7 +17,8 @@ typedef struct {
     uint64_t depth;
     skx_tape long_values, settled;
     uint64_t chunks;
-    uint64_t *long_before, *settled_before; /* until the table is finished: those of chunk i - 1 */
+    /* Entry i + 1 counts the values of chunk i. Finishing turns the counts into sums. */
+    uint64_t *long_before, *settled_before;
     _Atomic uint64_t longest;
 } skx_lcp_table;
 

@@ -98,6 +98,57 @@ static void many_overfull_buckets_stay_within_the_budget(void **state)
     test_free(text.bytes);
 }
 
+static void count_warning(void *context, const char *message)
+{
+    *(int *)context += strstr(message, "of 64 threads") != NULL;
+}
+
+static void a_small_budget_gets_fewer_threads(void **state)
+{
+    (void)state;
+    test_text text = simulated(SIMULATE_GENOME, 300000);
+    test_path input = test_text_file("genome.fa", text);
+    int warnings = 0;
+    test_build build = {.options = {.threads = 64, .warn = count_warning, .context = &warnings}};
+    test_path path = test_build_run(&build, "many.skx", &input);
+    assert_index_of(path.text, text, REFERENCE_DIVSUFSORT);
+    assert_in_range(build.report.threads, 2, 63);
+    assert_int_equal(warnings, 1);
+    test_free(text.bytes);
+}
+
+/* The planner needs the counts alone, so it can be asked about genomes of any size. */
+static skx_plan plan_for(uint64_t bases, unsigned threads, uint64_t memory)
+{
+    skx_error error;
+    skx_plan plan;
+    skx_crew crew;
+    assert_ok(
+        skx_plan_threads(&plan, &(skx_build_options){.threads = threads, .memory = memory}, &error),
+        &error);
+    skx_crew_options options = {plan.threads, plan.ledger_limit, .temp_dir = test_folder()};
+    assert_ok(skx_crew_open(&crew, &options, &error), &error);
+    skx_header header = {.symbol_bits = 2, .length = bases, .suffixes = bases, .runs = 1000};
+    skx_header_choose_shape(&header);
+    assert_ok(skx_plan_route(&plan, SKX_ROUTE_AUTO, &header, &crew), &error);
+    skx_crew_close(&crew);
+    return plan;
+}
+
+static void plans_for_a_human_genome(void **state)
+{
+    (void)state;
+    const uint64_t bases = 3100000000;
+    skx_plan plan = plan_for(bases, 64, SKX_MIB(4096));
+    assert_int_equal(plan.route, SKX_ROUTE_RESIDENT);
+    assert_int_equal(plan.threads, 64);
+    plan = plan_for(bases, 64, SKX_MIB(2048));
+    assert_int_equal(plan.route, SKX_ROUTE_RESIDENT);
+    assert_in_range(plan.threads, 16, 63);
+    assert_int_equal(plan_for(bases, 2, SKX_MIB(2048)).period, 1024);
+    assert_int_equal(plan_for(bases, 2, SKX_MIB(64)).route, SKX_ROUTE_STREAMING);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -105,6 +156,8 @@ int main(void)
         cmocka_unit_test(nothing_but_the_input_shapes_the_file),
         cmocka_unit_test(dc3_streams_levels_many_times_its_budget),
         cmocka_unit_test(many_overfull_buckets_stay_within_the_budget),
+        cmocka_unit_test(a_small_budget_gets_fewer_threads),
+        cmocka_unit_test(plans_for_a_human_genome),
     };
     return cmocka_run_group_tests_name("building large texts", tests, NULL, NULL);
 }
