@@ -203,10 +203,10 @@ static uint64_t count_escapes(const uint8_t *half, int8_t cut, bool from_cut)
 {
     const byte_vector none = {0}, flip = none - (int8_t)from_cut;
     byte_vector places = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15}, sums = none;
-    for (int8_t at = 0; at < HALF_BLOCK / 16; at++) {
+    for (int at = 0; at < HALF_BLOCK; at += 16) {
         byte_vector bytes;
-        memcpy(&bytes, half + 16 * at, sizeof bytes);
-        sums -= (bytes == (int8_t)SKX_LCP_ESCAPE) & ((places + (int8_t)(16 * at) < cut) ^ flip);
+        memcpy(&bytes, half + at, sizeof bytes);
+        sums -= (bytes == (int8_t)SKX_LCP_ESCAPE) & ((places + (int8_t)at < cut) ^ flip);
     }
     uint64_t words[2];
     memcpy(words, &sums, sizeof words);
