@@ -344,6 +344,40 @@ SKX_API SKX_CHECK skx_status skx_count_by(const skx_index *index, const skx_foun
                                           skx_grouping by, const skx_locate_options *options,
                                           skx_tally_sink *sink, void *context, skx_error *error);
 
+/* ---- Search with differences ---- */
+
+enum { SKX_MAX_DIFFERENCES = 255 };
+
+typedef struct {
+    size_t size;
+    unsigned differences; /* at most so many; every pattern must be longer */
+    bool edits;           /* insertions and deletions too, not only mismatches */
+    skx_strands strands;
+    uint64_t max_hits; /* keep each pattern's first so many; 0: all */
+    uint64_t memory;   /* for sorting hits, in bytes, however many there are; 0: 64 MiB */
+} skx_approximate_options;
+
+typedef struct {
+    size_t pattern;  /* its number in the call */
+    uint64_t length; /* in the index */
+    unsigned differences;
+    skx_hit hit;
+} skx_approximate_hit;
+
+typedef bool skx_approximate_sink(void *context, const skx_approximate_hit *hits, size_t count);
+
+/* Streams every hit, by pattern, position and strand, on the calling thread. A letter that matches
+ * nothing is a difference, and no hit crosses the end of a record.
+ *
+ * With edits, an alignment is better if it has fewer, or else if its length is nearer the
+ * pattern's. A position's hit is the best that begins there; of two, the shorter. A hit with e
+ * edits is left out if a better one begins within e positions, on the same strand and record. */
+SKX_API SKX_CHECK skx_status skx_search_approximate(const skx_index *index,
+                                                    const skx_string *patterns, size_t count,
+                                                    const skx_approximate_options *options,
+                                                    skx_approximate_sink *sink, void *context,
+                                                    skx_error *error);
+
 /* ---- Longest common extension ---- */
 
 /* How many symbols match from positions a and b on, both included. Constant time. It is 0 if either

@@ -14,15 +14,22 @@ static struct {
     bool count;
     int count_by; /* an skx_grouping */
     uint64_t max_hits;
-} given;
+    uint64_t mismatches, edits; /* SKX_NONE if not given */
+} given = {.mismatches = SKX_NONE, .edits = SKX_NONE};
 
 static const option options[] = {
     {"file", 'f', "FILE", "read patterns from FILE: FASTA, FASTQ or one a line",
      .text = &given.file},
+    {"mismatches", 0, "K", "allow up to K letters to differ", .number = &given.mismatches,
+     .most = SKX_MAX_DIFFERENCES},
+    {"edits", 0, "K", "allow up to K mismatches, insertions and deletions", .number = &given.edits,
+     .most = SKX_MAX_DIFFERENCES},
     {"count", 'c', .help = "print each query and its number of hits", .flag = &given.count},
     {"count-by", .help = "print the query, each genome or record that holds it, and how often",
      .choice = &given.count_by, .choices = group_choices},
-    {"max-hits", 0, "N", "keep a query's first N hits in suffix order, forward strand first",
+    {"max-hits", 0, "N",
+     "keep a query's first N hits in suffix order, forward strand first; with differences, by "
+     "position",
      .number = &given.max_hits, .least = 1},
     {OPTION_STRAND},
     {OPTION_OUTPUT},
@@ -55,6 +62,9 @@ typedef struct {
     writer *out;
     skx_string name;
     uint64_t length;
+
+    size_t pattern;  /* with differences: the query's number in the batch */
+    skx_tally tally; /* and its hits that are counted but not yet printed */
 } finder;
 
 static bool print_hits(void *context, const skx_hit *hits, size_t count)
@@ -160,6 +170,90 @@ static skx_status answer(void *context, const relay_batch *batch, skx_error *err
     return status;
 }
 
+static void flush_tally(finder *self)
+{
+    if (given.count) {
+        put_name_field(self->out, self->name);
+        put_number(self->out, self->tally.hits, '\n');
+    } else if (self->tally.hits > 0) {
+        print_tallies(self, &self->tally, 1);
+    }
+    self->tally.hits = 0;
+}
+
+static void finish_patterns_before(finder *self, size_t pattern)
+{
+    for (; self->pattern < pattern; self->pattern++) {
+        self->name = self->patterns.names[self->pattern];
+        flush_tally(self);
+    }
+}
+
+static void count_hit(finder *self, uint64_t record)
+{
+    uint64_t group =
+        given.count_by == SKX_BY_GENOME ? skx_get_record(self->index, record).genome : record;
+    if (given.count_by && group != self->tally.group)
+        flush_tally(self);
+    self->tally.group = group;
+    self->tally.hits++;
+}
+
+static bool print_approximate(void *context, const skx_approximate_hit *hits, size_t count)
+{
+    finder *self = context;
+    for (const skx_approximate_hit *found = hits; found < hits + count; found++) {
+        finish_patterns_before(self, found->pattern);
+        self->name = self->patterns.names[found->pattern];
+        if (given.count || given.count_by) {
+            count_hit(self, found->hit.record);
+            continue;
+        }
+        put_bed(self->out, &self->labels, self->index, &found->hit, found->length, '\t');
+        put_name_field(self->out, self->name);
+        put_number(self->out, found->differences, '\t');
+        put_bytes(self->out, found->hit.reverse ? "-\n" : "+\n", 2);
+    }
+    return !self->out->stopped;
+}
+
+/* 0 for an exact search. */
+static unsigned most_differences(void)
+{
+    uint64_t most = skx_min(given.mismatches, given.edits);
+    return most == SKX_NONE ? 0 : (unsigned)most;
+}
+
+static skx_status answer_approximately(void *context, const relay_batch *batch, skx_error *error)
+{
+    const find_context *find = context;
+    finder *self = batch->state;
+    self->index = find->index;
+    self->out = batch->out;
+    self->pattern = 0;
+    skx_approximate_options wanted = {.size = sizeof wanted,
+                                      .differences = most_differences(),
+                                      .edits = given.edits != SKX_NONE,
+                                      .strands = (skx_strands)common.strands,
+                                      .max_hits = given.max_hits,
+                                      .memory = find->locating.memory};
+    size_t count = 0;
+    while (count < batch->count && self->patterns.letters[count].length > wanted.differences)
+        count++;
+    skx_status status = skx_search_approximate(find->index, self->patterns.letters, count, &wanted,
+                                               print_approximate, self, error);
+    if (status != SKX_OK)
+        return status;
+    finish_patterns_before(self, count);
+    if (count == batch->count)
+        return SKX_OK;
+    skx_string name = self->patterns.names[count];
+    return skx_fail(
+        error, SKX_ERROR_INPUT,
+        "pattern '%.*s' would match everywhere: it must be longer than its %u differences",
+        (int)skx_min(name.length, 200), name.bytes, wanted.differences);
+}
+
 static void finish(void *state)
 {
     pattern_batch_free(&((finder *)state)->patterns);
@@ -192,7 +286,7 @@ static skx_status find_all(index_job *job, operand_list typed, skx_error *error)
                        .state_bytes = sizeof(finder),
                        .context = &find,
                        .take = take,
-                       .answer = answer,
+                       .answer = most_differences() > 0 ? answer_approximately : answer,
                        .finish = finish};
     find.locating = (skx_locate_options){.size = sizeof find.locating,
                                          .max_hits = given.max_hits,
@@ -219,6 +313,8 @@ static skx_status run(operand_list operands, skx_error *error)
                         "no patterns; type them after the index, or name a file with -f");
     if (given.count && given.count_by)
         return skx_fail(error, SKX_ERROR_ARGUMENT, "choose one of --count and --count-by");
+    if (given.mismatches != SKX_NONE && given.edits != SKX_NONE)
+        return skx_fail(error, SKX_ERROR_ARGUMENT, "choose one of --mismatches and --edits");
     index_job job;
     skx_status status =
         job_open(&job, operands.words[0], given.file ? SKX_ACCESS_DEFAULT : SKX_ACCESS_RANDOM,
@@ -230,14 +326,17 @@ static skx_status run(operand_list operands, skx_error *error)
 
 const command_spec find_command = {
     .name = "find",
-    .summary = "locate or count exact matches of patterns",
+    .summary = "locate or count patterns, exactly or with differences",
     .operands = "INDEX [PATTERN...]",
     .description = "Prints each hit as BED6: record, start, end, query, differences, strand. "
                    "Queries keep their order, and a query's hits are sorted by position. A pattern "
                    "without a name is its own name.\n"
                    "DNA is searched on both strands, so a pattern that equals its reverse "
-                   "complement is reported twice. N and the other IUPAC letters match nothing.",
-    .example = "skewdex find genome.skx GATTACA\nskewdex find --count genome.skx -f reads.fq",
+                   "complement is reported twice. N and the other IUPAC letters match nothing.\n"
+                   "Of overlapping alignments, --edits leaves out one with e edits if a better one "
+                   "starts within e letters of it.",
+    .example = "skewdex find genome.skx GATTACA\nskewdex find --count genome.skx -f reads.fq\n"
+               "skewdex find --mismatches 2 genome.skx GATTACAGATTACA",
     .options = options,
     .least_operands = 1,
     .most_operands = SIZE_MAX,
