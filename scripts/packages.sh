@@ -40,6 +40,7 @@ bench   header:divsufsort.h     libdivsufsort-dev   libdivsufsort-devel libdivsu
 bench   module:json             python3             python3             python
 bench?  command:gt              genometools         -                   genometools-genometools
 bench?  command:mkvtree         vmatch              -                   vmatch
+bench?  command:e-mem           e-mem               -                   -
 bench?  command:seqkit          seqkit              -                   seqkit
 bench?  command:igzip           isal                isa-l-tools         isa-l
 bench?  command:bgzip           tabix               htslib-tools        htslib

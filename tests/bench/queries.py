@@ -169,12 +169,16 @@ class Genome:
                 if task.startswith(kind):
                     report(task, times, own, other, target, "ns")
 
-    def locate(self) -> None:
-        if not is_installed("vmatch"):
-            return
+    def vmatch_index(self) -> Path:
         peer = self.folder / "vmatch"
         self.once("vmatch", ["mkvtree", "-dna", "-pl", "-tis", "-suf", "-lcp", "-bck", "-sti1",
                              "-db", self.fasta, "-indexname", peer])
+        return peer
+
+    def locate(self) -> None:
+        if not is_installed("vmatch"):
+            return
+        peer = self.vmatch_index()
         for length in [self.options.length] if self.options.length else PATTERN_LENGTHS:
             patterns = self.patterns(length)
             own: Command = [self.skewdex, "find", "-t1", self.index, "-f", patterns]
