@@ -580,6 +580,93 @@ SKX_API SKX_CHECK skx_status skx_kmer_histogram(const skx_index *index,
                                                 skx_kmer_bin_sink *sink, void *context,
                                                 skx_error *error);
 
+typedef struct {
+    size_t size;
+    uint64_t min_length; /* 0: 20, or with `longest` 1 */
+    bool longest;        /* only the longest pairs */
+    bool supermaximal;   /* only repeats that lie within no other repeat; not with `both_strands` */
+    const skx_index *both_strands; /* if set, inverted pairs instead: b is a's reverse complement */
+    uint64_t max_occurrences;      /* drop repeats that occur more often; 0: none */
+    bool *dropped;                 /* may be NULL; tells whether any was */
+} skx_repeat_options;
+
+/* Streams the repeated pairs that cannot be extended either way, each once, with a at most b. Pairs
+ * that share their first `min_length` symbols come together. `options` may be NULL. */
+SKX_API SKX_CHECK skx_status skx_repeats(const skx_index *index, const skx_repeat_options *options,
+                                         const skx_resources *resources, skx_pair_sink *sink,
+                                         void *context, skx_error *error);
+
+typedef struct {
+    size_t size;
+    uint64_t min_length; /* of all copies together; 0: 20 */
+    uint64_t max_period; /* 0: any */
+} skx_tandem_options;
+
+/* Streams, by start and end, the stretches of two or more periods that cannot be extended, each
+ * with its least period as the value. `options` may be NULL. */
+SKX_API SKX_CHECK skx_status skx_tandem_repeats(const skx_index *index,
+                                                const skx_tandem_options *options,
+                                                const skx_resources *resources, skx_span_sink *sink,
+                                                void *context, skx_error *error);
+
+typedef struct {
+    size_t size;
+    uint64_t k; /* if not 0, only the positions whose k-mer is unique, valued k */
+    const skx_index *both_strands; /* if set, occurrences on the reverse strand count too */
+} skx_unique_options;
+
+/* Streams, in order, the length of the shortest substring that begins at each position and occurs
+ * nowhere else. Neighbours of one value are one span; a position with no such substring is in none.
+ * `options` may be NULL. */
+SKX_API SKX_CHECK skx_status skx_unique(const skx_index *index, const skx_unique_options *options,
+                                        const skx_resources *resources, skx_span_sink *sink,
+                                        void *context, skx_error *error);
+
+typedef struct {
+    size_t size;
+    uint64_t min_length;      /* 0: 20 */
+    uint64_t max_occurrences; /* drop overlaps that occur more often in the text; 0: none */
+    bool *dropped;            /* may be NULL; tells whether any was */
+} skx_overlap_options;
+
+/* For each ordered pair of different records, streams the longest suffix of one, at a, that is a
+ * prefix of the other, at b: by b, and then longest first. Each thread needs 4 bytes a record.
+ * `options` may be NULL. */
+SKX_API SKX_CHECK skx_status skx_overlaps(const skx_index *index,
+                                          const skx_overlap_options *options,
+                                          const skx_resources *resources, skx_pair_sink *sink,
+                                          void *context, skx_error *error);
+
+/* Streams, in order, each record that occurs whole in another: its start as a, and one such place
+ * as b. Equal records lie in each other. */
+SKX_API SKX_CHECK skx_status skx_contained(const skx_index *index, const skx_resources *resources,
+                                           skx_pair_sink *sink, void *context, skx_error *error);
+
+typedef struct {
+    size_t size;
+    uint64_t min_length; /* 0: 20 */
+    bool literal; /* equal to their reverse, as in all other alphabets, not their reverse complement
+                   */
+} skx_palindrome_options;
+
+/* Streams the longest palindrome around each centre, by centre, with its length as the value.
+ * `options` may be NULL. */
+SKX_API SKX_CHECK skx_status skx_palindromes(const skx_index *index,
+                                             const skx_palindrome_options *options,
+                                             const skx_resources *resources, skx_span_sink *sink,
+                                             void *context, skx_error *error);
+
+typedef struct {
+    size_t size;
+    bool no_overlap; /* a source must end where its factor begins, or sooner */
+} skx_lz_options;
+
+/* Streams the Ziv-Lempel factors in order. The value is the first position at which the factor
+ * occurs, or SKX_NONE for a symbol that is new. `options` may be NULL. */
+SKX_API SKX_CHECK skx_status skx_lz_factors(const skx_index *index, const skx_lz_options *options,
+                                            const skx_resources *resources, skx_span_sink *sink,
+                                            void *context, skx_error *error);
+
 #ifdef __cplusplus
 }
 #endif

@@ -39,6 +39,7 @@ test    command:bzip2           bzip2               bzip2               bzip2
 bench   header:divsufsort.h     libdivsufsort-dev   libdivsufsort-devel libdivsufsort
 bench   module:json             python3             python3             python
 bench?  command:gt              genometools         -                   genometools-genometools
+bench?  command:jellyfish       jellyfish           -                   kmer-jellyfish
 bench?  command:mkvtree         vmatch              -                   vmatch
 bench?  command:e-mem           e-mem               -                   -
 bench?  command:seqkit          seqkit              -                   seqkit

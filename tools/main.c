@@ -21,7 +21,9 @@ static const command_group groups[] = {
     {"Search it", (const command_spec *const[]){&find_command, &lce_command, &lcs_command,
                                                 &mems_command, &mummer_command, NULL}},
     {"Explore its repeats and its suffix tree",
-     (const command_spec *const[]){&kmers_command, &tree_command, NULL}},
+     (const command_spec *const[]){&kmers_command, &repeats_command, &unique_command,
+                                   &overlaps_command, &palindromes_command, &lz_command,
+                                   &tree_command, NULL}},
     {"Read it out",
      (const command_spec *const[]){&extract_command, &dump_command, &export_command, NULL}},
     {0}};

@@ -129,9 +129,10 @@ static void tally_repeated(void *context, skx_lane *lane, const skx_visit *visit
 static uint64_t kmer_places(const skx_text *text, uint64_t k)
 {
     uint64_t places = 0;
-    for (uint64_t run = 0; run < text->run_count; run++)
-        places += skx_excess(skx_excess(skx_text_run_end(text, run), skx_text_run_start(text, run)),
-                             k - 1);
+    for (uint64_t run = 0; run < text->run_count; run++) {
+        skx_span span = skx_run_span(text, run);
+        places += skx_excess(span.end - span.start, k - 1);
+    }
     return places;
 }
 

@@ -21,7 +21,7 @@ typedef union {
     skx_repeat pair;
 } skx_result;
 
-enum { SKX_LANE_RESULTS = 1 << 14 };
+enum { SKX_LANE_RESULTS = 1 << 14, SKX_USUAL_MIN_LENGTH = 20 };
 
 /* One thread's part in a survey. */
 typedef struct {
@@ -74,6 +74,13 @@ typedef void skx_survey_job(void *context, skx_lane *lane, uint64_t first, uint6
 /* Cuts `units` into jobs of at most `step`. */
 SKX_CHECK skx_status skx_survey_run(skx_survey *survey, const char *stage, uint64_t units,
                                     uint64_t step, skx_survey_job *job, void *context);
+
+/* The part of run number `run` that lies within the text, even in a damaged index. */
+static inline skx_span skx_run_span(const skx_text *text, uint64_t run)
+{
+    uint64_t end = skx_min(skx_text_run_end(text, run), text->length);
+    return (skx_span){skx_min(skx_text_run_start(text, run), end), end, 0};
+}
 
 /* Waits for the job's turn, and empties its buffer. */
 void skx_lane_flush(skx_lane *lane);

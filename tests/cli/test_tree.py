@@ -5,6 +5,7 @@ import subprocess
 import pytest
 
 from program import needs, table
+from sequences import fasta
 
 
 def peer(skewdex, *words):
@@ -58,7 +59,42 @@ def test_a_missing_temporary_folder_is_named(skewdex, pair):
     assert "nowhere" in skewdex.fails("kmers", "-k", 2, "-C", "-T", "nowhere", pair.index)
 
 
+@needs("gt")
+@pytest.mark.parametrize("ours, theirs", [([], "-f"), (["--inverted"], "-p")])
+def test_repeats_and_gt_repfind(skewdex, pair, ours, theirs):
+    sequences = [record.letters for record in pair.records if record.letters]
+    index = skewdex.index(fasta(enumerate(sequences)))
+    peer(skewdex, "gt", "suffixerator", "-db", "genome.fa", "-indexname", "gt", "-dna", "-suf",
+         "-lcp", "-tis", "-ssp")
+    lines = peer(skewdex, "gt", "repfind", "-ii", "gt", "-l", 25, theirs).splitlines()
+    rows = [line.split() for line in lines if not line.startswith("#")]
+    expected = sorted(tuple(int(row[column]) for column in (1, 2, 5, 6, 0)) for row in rows)
+    found = skewdex.rows("repeats", "-l", 25, *ours, index)
+    assert sorted((row[0], row[2], row[5], row[7], row[9]) for row in found) == expected != []
+
+
+@pytest.mark.parametrize("command", ["repeats", "overlaps"])
+def test_dropping_is_told(skewdex, command):
+    index = skewdex.text_index("xab", "aby", "zab")
+    for most, warning in [(2, True), (3, False)]:
+        done = skewdex.run(command, "-l", 2, "--max-occurrences", most, index)
+        assert (done.returncode, "dropped" in done.stderr) == (0, warning)
+        assert (done.stdout == b"") == warning
+
+
+@pytest.mark.parametrize("call", ["kmers -k 9", "repeats -l 9", "repeats --tandem -l 4", "lz",
+                                  "unique --strand forward", "palindromes -l 4", "overlaps -l 1"])
+def test_threads_and_memory_change_nothing(skewdex, pair, call):
+    assert skewdex(*call.split(), "-t", 1, "-m", "8M", pair.index) == skewdex(
+        *call.split(), "-t", 5, "-m", "1G", pair.index) != ""
+
+
 @pytest.mark.parametrize("call, cause", [
+    ("repeats x --tandem --longest", "--tandem does not go"),
+    ("repeats x --max-period 3", "--tandem"),
+    ("repeats x --inverted --supermaximal", "choose one"),
+    ("unique x --strand reverse", "both|forward"),
+    ("overlaps x --contained -l 3", "--contained"),
     ("kmers x", "with -k"),
     ("kmers x -k 3 --high 9", "--histogram")])
 def test_a_wrong_call(skewdex, call, cause):

@@ -7,7 +7,7 @@ import pytest
 from program import ROOT, needs
 
 COMMANDS = ["build", "info", "verify", "find", "lce", "lcs", "mems", "mummer",
-            "kmers", "tree",
+            "kmers", "repeats", "unique", "overlaps", "palindromes", "lz", "tree",
             "extract", "dump", "export"]
 
 

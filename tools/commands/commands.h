@@ -16,7 +16,12 @@ extern const command_spec lce_command;
 extern const command_spec lcs_command;
 extern const command_spec mems_command;
 extern const command_spec mummer_command;
+extern const command_spec lz_command;
+extern const command_spec overlaps_command;
+extern const command_spec palindromes_command;
+extern const command_spec repeats_command;
 extern const command_spec tree_command;
+extern const command_spec unique_command;
 extern const command_spec verify_command;
 
 #endif

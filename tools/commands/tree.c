@@ -123,6 +123,7 @@ static skx_status put_subtree(index_job *job, skx_node node, skx_error *error)
         if (status != SKX_OK)
             return status;
         skx_node next = level < given.depth ? skx_node_first_child(index, node) : (skx_node){0};
+        const skx_node shown = node;
         if (next.count > 0) {
             parent = node;
             level++;
@@ -137,8 +138,8 @@ static skx_status put_subtree(index_job *job, skx_node node, skx_error *error)
         }
         if (next.count == 0)
             break;
-        if (next.first == node.first ? next.depth <= node.depth && !is_leaf(next)
-                                     : next.first < node.first)
+        bool descends = !is_leaf(shown) && (next.depth > shown.depth || is_leaf(next));
+        if (next.first < shown.first + !descends)
             return skx_fail(error, SKX_ERROR_DAMAGED, "%s is damaged: its LCP values form no tree",
                             job->path);
         node = next;

@@ -66,7 +66,7 @@ void help_overview(writer *out, const command_group *groups)
     for (const command_group *group = groups; group->title; group++) {
         put_format(out, "\n%s:\n", group->title);
         for (const command_spec *const *member = group->commands; *member; member++)
-            put_format(out, "  %-12s%s\n", (*member)->name, (*member)->summary);
+            put_format(out, "  %-14s%s\n", (*member)->name, (*member)->summary);
     }
     put_example(out, "skewdex build -m 2G -o genome.skx genome.fa.gz\n"
                      "skewdex find genome.skx GATTACAGATTACA");

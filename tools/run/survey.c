@@ -1,5 +1,6 @@
 #include "tools/run/survey.h"
 
+#include "tools/cli/message.h"
 #include "tools/cli/signals.h"
 
 static bool on_progress(void *meter, const skx_progress *progress)
@@ -38,4 +39,69 @@ skx_status survey_build_both_strands(survey_job *survey, skx_error *error)
 bool survey_goes_on(const survey_job *survey)
 {
     return !survey->job.output.failure && !signals_stop();
+}
+
+/* Writes the label of the record that holds `position`, and returns that record. */
+static const skx_record *put_record_at(survey_job *survey, known_record *known, uint64_t position)
+{
+    const skx_index *index = survey->job.index;
+    if (position - known->record.start >= known->record.length) {
+        known->number = skx_record_at(index, position);
+        known->record = skx_get_record(index, known->number);
+    }
+    put_label_field(survey->out, &survey->labels, index, known->number);
+    return &known->record;
+}
+
+void survey_put_bed(survey_job *survey, const skx_span *span, char separator)
+{
+    const skx_record *record = put_record_at(survey, survey->known, span->start);
+    put_number(survey->out, span->start - record->start, '\t');
+    put_number(survey->out, span->end - record->start, separator);
+}
+
+bool survey_print_places(void *context, const skx_span *spans, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        survey_put_bed(context, &spans[i], '\n');
+    return survey_goes_on(context);
+}
+
+bool survey_print_values(void *context, const skx_span *spans, size_t count)
+{
+    survey_job *survey = context;
+    for (size_t i = 0; i < count; i++) {
+        survey_put_bed(survey, &spans[i], '\t');
+        put_number(survey->out, spans[i].value, '\n');
+    }
+    return survey_goes_on(survey);
+}
+
+static void put_paf_side(survey_job *survey, known_record *known, uint64_t start, uint64_t length)
+{
+    const skx_record *record = put_record_at(survey, known, start);
+    put_number(survey->out, record->length, '\t');
+    put_number(survey->out, start - record->start, '\t');
+    put_number(survey->out, start - record->start + length, '\t');
+}
+
+bool survey_print_pairs(void *context, const skx_repeat *pairs, size_t count)
+{
+    survey_job *survey = context;
+    for (const skx_repeat *pair = pairs; pair < pairs + count; pair++) {
+        put_paf_side(survey, &survey->known[0], pair->a, pair->length);
+        put_bytes(survey->out, survey->inverted ? "-\t" : "+\t", 2);
+        put_paf_side(survey, &survey->known[1], pair->b, pair->length);
+        put_number(survey->out, pair->length, '\t');
+        put_number(survey->out, pair->length, '\t');
+        put_string(survey->out, "255\n");
+    }
+    return survey_goes_on(survey);
+}
+
+skx_status survey_tell_dropped(skx_status status, bool dropped, const char *what)
+{
+    if (status == SKX_OK && dropped)
+        message(MESSAGE_WARNING, "--max-occurrences dropped some %s", what);
+    return status;
 }

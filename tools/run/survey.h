@@ -42,4 +42,14 @@ SKX_CHECK skx_status survey_build_both_strands(survey_job *survey, skx_error *er
 /* What a sink returns. */
 bool survey_goes_on(const survey_job *survey);
 
+/* The first three columns of BED, and `separator`. */
+void survey_put_bed(survey_job *survey, const skx_span *span, char separator);
+
+/* Sinks whose context is the survey_job. They print BED3, bedGraph and PAF. */
+skx_span_sink survey_print_places, survey_print_values;
+skx_pair_sink survey_print_pairs;
+
+/* For a command with --max-occurrences that has ended with `status`, which it returns. */
+skx_status survey_tell_dropped(skx_status status, bool dropped, const char *what);
+
 #endif
