@@ -89,9 +89,9 @@ def run_all(work: Path, options: argparse.Namespace) -> None:
         warm(fasta, index)
         if "repeats" in figures and is_installed("gt"):
             compare_repeats(fasta, index, options)
-        for figure, flags in [("kmers", []), ("canonical", ["-C"])]:
+        for figure in ["kmers", "canonical"]:
             if figure in figures and is_installed("jellyfish"):
-                compare_kmers(fasta, index, options, flags)
+                compare_kmers(fasta, index, options, ["-C"] if figure == "canonical" else [])
 
 
 def main() -> None:

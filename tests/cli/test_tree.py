@@ -1,6 +1,7 @@
 """The commands that look at a whole index. The unit tests hold their algorithms to brute force."""
 import re
 import subprocess
+from xml.etree import ElementTree
 
 import pytest
 
@@ -53,6 +54,19 @@ def test_kmers_of_text_stay_on_their_lines(skewdex):
     assert skewdex("kmers", "-k", 2, index) == "\\na\t1\na\\n\t2\n"
     assert skewdex("kmers", "-k", 10**15, index) == ""
     assert "only DNA" in skewdex.fails("kmers", "-k", 2, "--canonical", index)
+
+
+def test_the_spectrum_has_a_bar_for_each_bin(skewdex):
+    index = skewdex.index(fasta({"a": "AAAAAAACGCGTT"}), name="<&>.skx")
+    call = ["kmers", "-k", 2, "--histogram", index, "--plot"]
+    assert skewdex(*call, "k.svg") == "1 4\n2 1\n6 1\n"
+    shapes = list(ElementTree.parse(skewdex.folder / "k.svg").iter())
+    heights = [float(re.search("v-([0-9.]+)", shape.get("d"))[1])
+               for shape in shapes if shape.get("d") and shape.get("fill")]
+    assert len(heights) == 3 and heights[0] > heights[1] == heights[2] > 0
+    assert "2-mers of <&>.skx" in [shape.text for shape in shapes]
+    skewdex.fails(*call, index)
+    skewdex("verify", index)
 
 
 def test_a_missing_temporary_folder_is_named(skewdex, pair):

@@ -2,8 +2,11 @@
 
 #include "io/bits.h"
 #include "tools/cli/message.h"
+#include "tools/output/spectrum.h"
 #include "tools/run/survey.h"
 
+#include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 enum { USUAL_HIGH = 10000, SPELT_BYTES = 1 << 16 };
@@ -11,6 +14,7 @@ enum { USUAL_HIGH = 10000, SPELT_BYTES = 1 << 16 };
 static struct {
     uint64_t k, min_count, high;
     bool canonical, histogram;
+    const char *plot;
 } given;
 
 static const option options[] = {
@@ -21,6 +25,7 @@ static const option options[] = {
     {"histogram", .help = "print how many k-mers have each count", .flag = &given.histogram},
     {"high", 0, "N", "put all counts above N in the histogram's last line (default: 10000)",
      .number = &given.high, .least = 1},
+    {"plot", 0, "FILE", "also draw the histogram, in SVG", .text = &given.plot},
     SURVEY_OPTIONS(OPTION_SURVEY_TEMP_DIR),
     {0}};
 
@@ -93,7 +98,9 @@ static bool keep_bins(void *context, const skx_kmer_bin *bins, size_t count)
     return true;
 }
 
-static skx_status tally(survey_job *survey, const skx_kmer_options *counting, skx_error *error)
+/* `picture` may be NULL. */
+static skx_status tally(survey_job *survey, const skx_kmer_options *counting, writer *picture,
+                        skx_error *error)
 {
     histogram self = {0};
     skx_status status = skx_kmer_histogram(survey->job.index, counting, &survey->resources,
@@ -104,25 +111,45 @@ static skx_status tally(survey_job *survey, const skx_kmer_options *counting, sk
         put_number(survey->out, self.bins[i].count, ' ');
         put_number(survey->out, self.bins[i].kmers, '\n');
     }
+    if (status == SKX_OK && picture) {
+        char title[256];
+        (void)snprintf(title, sizeof title, "%s%" PRIu64 "-mers of %s",
+                       given.canonical ? "Canonical " : "", given.k, basename(survey->job.path));
+        spectrum_put(picture, self.bins, self.count, title);
+    }
     free(self.bins);
     return status;
 }
 
+static skx_status open_picture(const index_job *job, output_file *picture, skx_error *error)
+{
+    skx_status status = output_open(picture, given.plot, error);
+    if (status == SKX_OK)
+        status = output_spare(picture, job->path, error);
+    return status == SKX_OK && picture->path ? output_spare(&job->output, picture->path, error)
+                                             : status;
+}
+
 static skx_status count(survey_job *survey, skx_error *error)
 {
-    skx_status status = given.canonical ? survey_build_both_strands(survey, error) : SKX_OK;
+    output_file picture = {0};
+    skx_status status = given.plot ? open_picture(&survey->job, &picture, error) : SKX_OK;
+    if (status == SKX_OK && given.canonical)
+        status = survey_build_both_strands(survey, error);
     skx_kmer_options counting = {sizeof counting, given.k, given.min_count, survey->both_strands};
-    if (status != SKX_OK)
-        return status;
-    return given.histogram ? tally(survey, &counting, error) : list(survey, &counting, error);
+    if (status == SKX_OK)
+        status = given.histogram
+                     ? tally(survey, &counting, given.plot ? &picture.writer : NULL, error)
+                     : list(survey, &counting, error);
+    return output_close(&picture, status, error);
 }
 
 static skx_status run(operand_list operands, skx_error *error)
 {
     if (!given.k)
         return skx_fail(error, SKX_ERROR_ARGUMENT, "give the k-mers' length with -k");
-    if (given.high && !given.histogram)
-        return skx_fail(error, SKX_ERROR_ARGUMENT, "--high goes with --histogram");
+    if ((given.high || given.plot) && !given.histogram)
+        return skx_fail(error, SKX_ERROR_ARGUMENT, "--high and --plot go with --histogram");
     return survey_run(operands.words[0], count, error);
 }
 
