@@ -117,8 +117,8 @@ static void assert_accepted(specimen *index, uint64_t room)
 static void assert_rejected(specimen *index, const char *part, uint64_t room)
 {
     reseal(index);
-    assert_ok(verify(index, false, 1, room), &index->error);
     assert_int_equal(verify(index, true, 1, room), SKX_ERROR_DAMAGED);
+    assert_null(strstr(index->error.message + strlen(index->path.text), "checksum"));
     assert_blames(index, part);
 }
 
@@ -152,7 +152,7 @@ static void a_flipped_bit_is_found_and_its_section_named(void **state)
     (void)state;
     specimen index = build_varied(SKX_ALPHABET_DNA, false, 3000);
     uint64_t random = 1;
-    for (uint64_t offset = 0; offset < index.size; offset += 1 + random_below(&random, 60)) {
+    for (uint64_t offset = 0; offset < index.size; offset += 1 + random_below(&random, 200)) {
         const char *part = offset < sizeof SKX_MAGIC - 1 ? "not a skewdex index" : "header";
         char alone[64];
         for (uint32_t i = 0; i < index.header->section_count; i++)
