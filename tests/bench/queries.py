@@ -172,7 +172,7 @@ class Genome:
     def vmatch_index(self) -> Path:
         peer = self.folder / "vmatch"
         self.once("vmatch", ["mkvtree", "-dna", "-pl", "-tis", "-suf", "-lcp", "-bck", "-sti1",
-                             "-db", self.fasta, "-indexname", peer])
+                             "-skp", "-db", self.fasta, "-indexname", peer])
         return peer
 
     def locate(self) -> None:
