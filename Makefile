@@ -63,11 +63,11 @@ $(BUILD)/obj/%.o: %.c $(BUILD)/flags
 
 $(BUILD)/obj/%.avx2.o: %.isa.c $(BUILD)/flags
 	@mkdir -p $(@D)
-	$(COMPILE) $(AVX2) -DSKX_VARIANT=avx2 -MMD -MP -c $< -o $@
+	$(call briefly,CC) $(COMPILE) $(AVX2) -DSKX_VARIANT=avx2 -MMD -MP -c $< -o $@
 
 $(BUILD)/obj/%.avx512.o: %.isa.c $(BUILD)/flags
 	@mkdir -p $(@D)
-	$(COMPILE) $(AVX512) -DSKX_VARIANT=avx512 -MMD -MP -c $< -o $@
+	$(call briefly,CC) $(COMPILE) $(AVX512) -DSKX_VARIANT=avx512 -MMD -MP -c $< -o $@
 
 $(BUILD)/libskewdex.a: $(LIBRARY_OBJECTS)
 	@$(RM) $@
