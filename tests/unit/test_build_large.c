@@ -38,6 +38,40 @@ static void hard_texts_agree_with_libdivsufsort(void **state)
     }
 }
 
+/* Strips plain FASTA, in place, to its records. */
+static test_text records_of(const char *path)
+{
+    size_t length = 0;
+    test_text text = {SKX_ALPHABET_DNA, (char *)test_read_file(path, &length), 0};
+    bool in_header = false;
+    for (size_t i = 0; i < length; i++) {
+        char byte = text.bytes[i];
+        if (byte == '>' && !in_header && i > 0)
+            text.bytes[text.length++] = '\n';
+        in_header = byte == '>' || (in_header && byte != '\n');
+        if (!in_header && byte != '\n')
+            text.bytes[text.length++] = byte;
+    }
+    text.bytes[text.length++] = '\n';
+    return text;
+}
+
+/* SKEWDEX_TEST_GENOME names a plain FASTA file. */
+static void a_real_genome_agrees_with_libdivsufsort(void **state)
+{
+    (void)state;
+    const char *path = getenv("SKEWDEX_TEST_GENOME");
+    if (!path) {
+        skip();
+        return;
+    }
+    test_text text = records_of(path);
+    test_path input = test_text_file("real.fa", text);
+    test_path index = test_build_run(&(test_build){0}, "real.skx", &input);
+    assert_index_of(index.text, text, REFERENCE_DIVSUFSORT);
+    free(text.bytes);
+}
+
 static void nothing_but_the_input_shapes_the_file(void **state)
 {
     (void)state;
@@ -153,11 +187,13 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(hard_texts_agree_with_libdivsufsort),
+        cmocka_unit_test(a_real_genome_agrees_with_libdivsufsort),
         cmocka_unit_test(nothing_but_the_input_shapes_the_file),
         cmocka_unit_test(dc3_streams_levels_many_times_its_budget),
         cmocka_unit_test(many_overfull_buckets_stay_within_the_budget),
         cmocka_unit_test(a_small_budget_gets_fewer_threads),
         cmocka_unit_test(plans_for_a_human_genome),
     };
+    cmocka_set_test_filter(getenv("SKEWDEX_TEST_GENOME") ? "a_real_genome*" : NULL);
     return cmocka_run_group_tests_name("building large texts", tests, NULL, NULL);
 }
