@@ -32,6 +32,15 @@ static inline uint64_t skx_name(uint64_t group_start, bool tied)
     return group_start << 1 | tied;
 }
 
+/* Names sorted prefixes in turn. `*group` is where the group of the one at `rank` begins, and moves
+ * on unless that group goes on past it. */
+static inline uint64_t skx_name_in_turn(uint64_t *group, uint64_t rank, bool goes_on)
+{
+    uint64_t name = skx_name(*group, goes_on | (*group < rank));
+    *group = goes_on ? *group : rank + 1;
+    return name;
+}
+
 static inline uint64_t skx_name_rank(uint64_t name)
 {
     return name >> 1;

@@ -79,8 +79,7 @@ static skx_status name_part(void *context, skx_worker *worker, const skx_sorted 
             const uint64_t *row = rows + i * TRIPLE_FIELDS;
             uint64_t rank = part->first + done + i;
             bool goes_on = i < compared && same_symbols(NULL, row, row + TRIPLE_FIELDS);
-            names[i] = (skx_placement){row[PLACE_FIELD], skx_name(group, goes_on | (group < rank))};
-            group = goes_on ? group : rank + 1;
+            names[i] = (skx_placement){row[PLACE_FIELD], skx_name_in_turn(&group, rank, goes_on)};
         }
         status = skx_permuter_add(&self->names, worker, names, count);
     }

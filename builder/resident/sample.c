@@ -48,8 +48,7 @@ static skx_status name_part(void *context, skx_worker *worker, skx_sorted_part *
                 next_lcp = skx_suffixes_share(order, skx_item_position(items[i]), *part->next);
             bool goes_on = next_lcp == order->depth;
             skx_array_set(sample->values, sample->width, number_of(sample, items[i]),
-                          skx_name(group, goes_on | (group < rank)));
-            group = goes_on ? group : rank + 1;
+                          skx_name_in_turn(&group, rank, goes_on));
         }
     return SKX_OK;
 }

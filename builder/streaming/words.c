@@ -120,8 +120,7 @@ static skx_status name_part(void *context, skx_worker *worker, const skx_sorted 
         for (size_t i = 0; i < count; i++) {
             bool goes_on = lcps[i] > words->word;
             names[i] = (skx_placement){place_by_class(words, suffixes[i].position),
-                                       skx_name(group, goes_on | (group < first + i))};
-            group = goes_on ? group : first + i + 1;
+                                       skx_name_in_turn(&group, first + i, goes_on)};
             ties += goes_on;
         }
         status = skx_tape_write(&words->shallow, worker, first + 1, lcps, compared);
