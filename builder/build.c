@@ -67,9 +67,8 @@ static skx_status set_up(skx_builder *build, skx_error *error)
 static skx_status pack(skx_builder *build)
 {
     skx_begin_stage(build, "pack");
-    skx_status status = skx_pack(&build->crew, &build->writer, &build->options,
-                                 build->tuning.entry_width, build->crew.error);
-    return status == SKX_OK ? skx_writer_flush(&build->writer) : status;
+    return skx_pack(&build->crew, &build->writer, &build->options, build->tuning.entry_width,
+                    build->crew.error);
 }
 
 static skx_status plan(skx_builder *build)

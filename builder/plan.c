@@ -56,11 +56,9 @@ static uint64_t ample_work(const skx_header *header, unsigned threads)
     return threads * (LEAST_WORK + (uint64_t)sqrt(12.0 * BUCKET_BLOCK * (double)header->suffixes));
 }
 
-/* What a route holds through its merge. */
+/* What the resident or the dc3 route holds through its merge. */
 static uint64_t held_memory(skx_route route, const skx_header *header, unsigned period)
 {
-    if (route == SKX_ROUTE_STREAMING)
-        return 0;
     return skx_resident_text_memory(header) + skx_kasai_memory(header) +
            (route == SKX_ROUTE_DC3 ? header->runs * sizeof(uint64_t)
                                    : skx_sample_memory(header->length, period));
@@ -80,6 +78,8 @@ skx_status skx_plan_route(skx_plan *plan, skx_route route, const skx_header *hea
                           const skx_crew *crew)
 {
     plan->route = route == SKX_ROUTE_AUTO ? SKX_ROUTE_RESIDENT : route;
+    if (route == SKX_ROUTE_STREAMING)
+        return SKX_OK;
     plan->period =
         threads_fed(header, crew, USUAL_PERIOD) == crew->threads ? USUAL_PERIOD : SKX_MAX_PERIOD;
     unsigned fed = threads_fed(header, crew, plan->period);
@@ -91,7 +91,7 @@ skx_status skx_plan_route(skx_plan *plan, skx_route route, const skx_header *hea
     uint64_t spare = skx_crew_spare_memory(crew);
     uint64_t least = skx_max(crew->threads * LEAST_WORK, ample_work(header, crew->threads) / 4);
     uint64_t needed = held_memory(plan->route, header, plan->period) + least;
-    if (needed <= spare || route == SKX_ROUTE_STREAMING)
+    if (needed <= spare)
         return SKX_OK;
     if (route == SKX_ROUTE_AUTO) {
         plan->route = SKX_ROUTE_STREAMING;

@@ -30,7 +30,6 @@ const char *skx_isa_name(skx_isa isa);
 
 /* For a single function in any other file. */
 #define SKX_TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,lzcnt,popcnt")))
-#define SKX_TARGET_AVX512 __attribute__((target("avx512f,avx2,bmi,bmi2,lzcnt,popcnt")))
 #endif
 
 #endif
