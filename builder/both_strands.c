@@ -1,10 +1,11 @@
 /* The temporary index of both strands. Its input and its file lie in a private folder, which is
  * removed as soon as the index is mapped. */
-#include "index/tree/survey.h"
-#include "io/error.h"
+#include "index/index.h"
+#include "index/options.h"
 
 #include <errno.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>

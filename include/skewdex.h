@@ -7,7 +7,8 @@
  * earlier records' lengths plus the offset in the record.
  *
  * A struct that may grow begins with `size`. Zero the struct and set `size` to its sizeof: zero is
- * every member's default, and a later library will touch no more than `size` bytes. */
+ * every member's default, and a later library will touch no more than `size` bytes. What the
+ * library passes to a callback, one at a time by pointer, may grow at its end too. */
 #ifndef SKEWDEX_H
 #define SKEWDEX_H
 
@@ -28,6 +29,9 @@ extern "C" {
 #define SKX_API
 #define SKX_CHECK
 #endif
+
+/* The library's own SKX_VERSION, which may be later than this header's. */
+SKX_API const char *skx_version(void);
 
 /* ---- Errors ---- */
 
@@ -66,6 +70,7 @@ typedef enum { SKX_IO_AUTO = 0, SKX_IO_URING = 1, SKX_IO_PREAD = 2 } skx_io;
 typedef struct {
     const char *stage;
     uint64_t done, total; /* of the stage's current pass; `total` is 0 where it is not known */
+    double fraction;      /* of the whole call, up to 1, never falling; 0 where it is not known */
 } skx_progress;
 
 typedef struct {
@@ -183,11 +188,35 @@ typedef struct {
     bool full;        /* also prove every table against the text */
     unsigned threads; /* 0: from the job's limits */
     uint64_t memory;  /* bound on the resident size, in bytes; 0: from the job's limits */
+
+    /* May be NULL. It comes from any thread, one call at a time. */
+    bool (*progress)(void *context, const skx_progress *progress); /* false cancels */
+    void *context;
 } skx_verify_options;
 
 /* Checks every checksum of the index at `path`. `options` may be NULL. */
 SKX_API SKX_CHECK skx_status skx_verify(const char *path, const skx_verify_options *options,
                                         skx_error *error);
+
+/* ---- What long queries share ---- */
+
+/* A function that takes resources starts threads of its own; any other runs on the caller's.
+ * Wherever they are asked for, they may be NULL. */
+typedef struct {
+    size_t size;
+    unsigned threads;     /* 0: from the job's limits */
+    uint64_t memory;      /* for buffers, in bytes; 0: from the job's limits */
+    const char *temp_dir; /* NULL: TMPDIR, or /tmp */
+
+    /* Both may be NULL. They come from any thread, one at a time, but perhaps while a sink runs. */
+    bool (*progress)(void *context, const skx_progress *progress); /* false cancels */
+    void (*warn)(void *context, const char *message);
+    void *context;
+} skx_resources;
+
+/* A sink takes a query's results, block by block, in order, one call at a time. A block lives until
+ * the sink returns. Returning false ends the query with SKX_ERROR_CANCELLED. */
+typedef bool skx_byte_sink(void *context, const void *bytes, size_t count);
 
 /* ---- Genomes, records and their letters ---- */
 
@@ -271,18 +300,13 @@ typedef struct {
     skx_export_array array;
     unsigned width;       /* bytes for a value: 4, 5 or 8; 0: the index's entry_width */
     const char *end_mark; /* points to one byte; NULL: '$' */
-    unsigned threads;     /* 0: from the job's limits */
-    uint64_t memory;      /* for buffers, in bytes; 0: from the job's limits */
-    const char *temp_dir; /* for an inverse array larger than that; NULL: TMPDIR, or /tmp */
 } skx_export_options;
 
-/* A sink takes a query's results, block by block, in order, one call at a time. A block lives until
- * the sink returns. Returning false ends the query with SKX_ERROR_CANCELLED. */
-typedef bool skx_byte_sink(void *context, const void *bytes, size_t count);
-
-/* Streams a whole array as little-endian values. */
+/* Streams a whole array as little-endian values. Only an inverse array that exceeds the memory
+ * needs a temporary file. */
 SKX_API SKX_CHECK skx_status skx_export(const skx_index *index, const skx_export_options *options,
-                                        skx_byte_sink *sink, void *context, skx_error *error);
+                                        const skx_resources *resources, skx_byte_sink *sink,
+                                        void *context, skx_error *error);
 
 /* ---- Exact search ---- */
 
@@ -398,9 +422,6 @@ typedef struct {
     const char *path;    /* a sequence file, as skx_build reads them; "-" is standard input */
     skx_string sequence; /* if `path` is NULL: the letters of one record, which has no name */
     skx_strands strands;
-    unsigned threads; /* 0: from the job's limits */
-    uint64_t memory;  /* for buffers, in bytes; 0: from the job's limits */
-    void (*warn)(void *context, const char *message); /* may be NULL; gets the sink's context */
 } skx_query_options;
 
 typedef struct {
@@ -416,7 +437,8 @@ typedef bool skx_match_sink(void *context, const skx_match *matches, size_t coun
 /* Streams every longest match between the query and the index, ordered by query record, query
  * offset, position and strand. There is none if they share no symbol. */
 SKX_API SKX_CHECK skx_status skx_lcs_query(const skx_index *index, const skx_query_options *options,
-                                           skx_match_sink *sink, void *context, skx_error *error);
+                                           const skx_resources *resources, skx_match_sink *sink,
+                                           void *context, skx_error *error);
 
 typedef struct {
     size_t size;
@@ -424,16 +446,14 @@ typedef struct {
     const uint64_t *groups; /* the numbers of the genomes or records that take part; NULL: all */
     size_t group_count;
     uint64_t at_least; /* so many of them must hold the substring; 0: all */
-    unsigned threads;  /* 0: from the job's limits */
-    uint64_t memory;   /* for buffers, in bytes; 0: from the job's limits */
 } skx_lcs_options;
 
 /* Finds the longest substring that the groups share, strands as written; of several, the first in
  * suffix order. Sets `*length`, and then, unless that is 0, streams by position the substring's
  * first place in each group that takes part and holds it. `options` may be NULL. */
 SKX_API SKX_CHECK skx_status skx_lcs_within(const skx_index *index, const skx_lcs_options *options,
-                                            uint64_t *length, skx_hit_sink *sink, void *context,
-                                            skx_error *error);
+                                            const skx_resources *resources, uint64_t *length,
+                                            skx_hit_sink *sink, void *context, skx_error *error);
 
 /* ---- Maximal exact matches ---- */
 
@@ -451,17 +471,17 @@ typedef struct {
     uint64_t max_occurrences; /* drop a match that occurs more often in the index; 0: no limit */
     uint64_t *dropped;        /* may be NULL; gets the number of those matches */
 
-    /* Both may be NULL, and are called as the sink is. `begin_query` comes for each record of the
-     * query, before its matches, even if it has none. */
+    /* May be NULL. It is called as the sink is: for each record of the query, before its matches,
+     * even if it has none. */
     bool (*begin_query)(void *context, skx_string name, skx_string letters);
-    bool (*progress)(void *context, const skx_progress *progress);
 } skx_mem_options;
 
 /* Streams the matches that can be extended neither way. They come by query record, forward strand
  * first, then by their start along that strand, then in suffix order; with SKX_UNIQUE_BOTH a
  * strand's matches come by position. `options` may be NULL. */
 SKX_API SKX_CHECK skx_status skx_mems(const skx_index *index, const skx_query_options *query,
-                                      const skx_mem_options *options, skx_match_sink *sink,
+                                      const skx_mem_options *options,
+                                      const skx_resources *resources, skx_match_sink *sink,
                                       void *context, skx_error *error);
 
 /* lengths[i] belongs to offset `first` + i of the query record `name`. */
@@ -472,6 +492,7 @@ typedef bool skx_statistics_sink(void *context, skx_string name, uint64_t first,
  * begins there and occurs in the index, on one of the strands asked for. */
 SKX_API SKX_CHECK skx_status skx_matching_statistics(const skx_index *index,
                                                      const skx_query_options *query,
+                                                     const skx_resources *resources,
                                                      skx_statistics_sink *sink, void *context,
                                                      skx_error *error);
 
@@ -507,18 +528,6 @@ SKX_API skx_node skx_node_common_ancestor(const skx_index *index, skx_node a, sk
  * the root. It costs a search. */
 SKX_API skx_node skx_node_suffix_link(const skx_index *index, skx_node node);
 
-/* What a pass over the whole index may use. Wherever it is asked for, it may be NULL. */
-typedef struct {
-    size_t size;
-    unsigned threads;     /* 0: from the job's limits */
-    uint64_t memory;      /* for buffers, in bytes; 0: from the job's limits */
-    const char *temp_dir; /* NULL: TMPDIR, or /tmp */
-
-    /* May be NULL. It comes from any thread, one call at a time, but perhaps while a sink runs. */
-    bool (*progress)(void *context, const skx_progress *progress); /* false cancels */
-    void *context;
-} skx_resources;
-
 typedef bool skx_node_sink(void *context, const skx_node *nodes, size_t count);
 
 /* Streams the inner nodes of `min_depth` or more, bottom-up: each after its children, and those
@@ -540,7 +549,7 @@ typedef struct {
 } skx_repeat;
 
 typedef bool skx_span_sink(void *context, const skx_span *spans, size_t count);
-typedef bool skx_pair_sink(void *context, const skx_repeat *pairs, size_t count);
+typedef bool skx_repeat_sink(void *context, const skx_repeat *pairs, size_t count);
 
 /* Builds and opens a temporary index of the DNA in `index`, followed by its reverse complement: of
  * n positions, p faces 2n - 1 - p. Functions that take it as `both_strands` then see both strands,
@@ -587,13 +596,13 @@ typedef struct {
     bool supermaximal;   /* only repeats that lie within no other repeat; not with `both_strands` */
     const skx_index *both_strands; /* if set, inverted pairs instead: b is a's reverse complement */
     uint64_t max_occurrences;      /* drop repeats that occur more often; 0: none */
-    bool *dropped;                 /* may be NULL; tells whether any was */
+    bool *any_dropped;             /* may be NULL */
 } skx_repeat_options;
 
 /* Streams the repeated pairs that cannot be extended either way, each once, with a at most b. Pairs
  * that share their first `min_length` symbols come together. `options` may be NULL. */
 SKX_API SKX_CHECK skx_status skx_repeats(const skx_index *index, const skx_repeat_options *options,
-                                         const skx_resources *resources, skx_pair_sink *sink,
+                                         const skx_resources *resources, skx_repeat_sink *sink,
                                          void *context, skx_error *error);
 
 typedef struct {
@@ -626,7 +635,7 @@ typedef struct {
     size_t size;
     uint64_t min_length;      /* 0: 20 */
     uint64_t max_occurrences; /* drop overlaps that occur more often in the text; 0: none */
-    bool *dropped;            /* may be NULL; tells whether any was */
+    bool *any_dropped;        /* may be NULL */
 } skx_overlap_options;
 
 /* For each ordered pair of different records, streams the longest suffix of one, at a, that is a
@@ -634,19 +643,18 @@ typedef struct {
  * `options` may be NULL. */
 SKX_API SKX_CHECK skx_status skx_overlaps(const skx_index *index,
                                           const skx_overlap_options *options,
-                                          const skx_resources *resources, skx_pair_sink *sink,
+                                          const skx_resources *resources, skx_repeat_sink *sink,
                                           void *context, skx_error *error);
 
 /* Streams, in order, each record that occurs whole in another: its start as a, and one such place
  * as b. Equal records lie in each other. */
 SKX_API SKX_CHECK skx_status skx_contained(const skx_index *index, const skx_resources *resources,
-                                           skx_pair_sink *sink, void *context, skx_error *error);
+                                           skx_repeat_sink *sink, void *context, skx_error *error);
 
 typedef struct {
     size_t size;
     uint64_t min_length; /* 0: 20 */
-    bool literal; /* equal to their reverse, as in all other alphabets, not their reverse complement
-                   */
+    bool literal;        /* in DNA too, equal to their reverse, not their reverse complement */
 } skx_palindrome_options;
 
 /* Streams the longest palindrome around each centre, by centre, with its length as the value.

@@ -1,7 +1,7 @@
 #include "index/index.h"
 
 #include "index/header_check.h"
-#include "index/query/options.h"
+#include "index/options.h"
 #include "io/error.h"
 
 #include <errno.h>
@@ -145,6 +145,11 @@ void skx_close(skx_index *index)
         (void)munmap(index->mapping, index->header.file_size); /* cannot fail on a whole mapping */
     free(index->path);
     free(index);
+}
+
+const char *skx_version(void)
+{
+    return SKX_VERSION;
 }
 
 void skx_get_info(const skx_index *index, skx_info *info)

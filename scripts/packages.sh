@@ -64,7 +64,7 @@ lint    command:clang-tidy      clang-tidy          clang-tools-extra   clang-to
 lint    clang-header:omp.h      libomp-dev          libomp-devel        llvm-openmp
 lint    module:flake8           flake8              python3-flake8      flake8
 lint    module:mypy             mypy                python3-mypy        mypy
-lint    stubs:setuptools        python3-typeshed    python3-typeshed    types-setuptools
+lint    stubs:setuptools        python3-typeshed    -                   types-setuptools
 lint    command:shellcheck      shellcheck          ShellCheck          shellcheck
 END
 }

@@ -1,8 +1,8 @@
 /* Search with differences. A pattern is cut into one piece more than it may have differences, so
  * that every hit holds some piece unchanged. The pieces of many patterns are searched together. */
 #include "index/matching/occurrences.h"
+#include "index/options.h"
 #include "index/query/letters.h"
-#include "index/query/options.h"
 #include "index/query/search.h"
 
 #define DEFAULT_MEMORY SKX_MIB(64)

@@ -3,8 +3,8 @@
 #define SKX_INDEX_MATCHING_FINDER_H
 
 #include "index/matching/anchor.h"
-#include "index/matching/turns.h"
 #include "index/query/packed.h"
+#include "io/turns.h"
 
 enum {
     SKX_LONGEST_STEP = 128,
@@ -30,7 +30,7 @@ typedef struct {
 
 /* One thread's state, for one packed query. Ready for use when zero. */
 typedef struct {
-    const skx_mem_search *search;
+    _Alignas(SKX_CACHE_LINE) const skx_mem_search *search;
     skx_tray *tray;
     bool stopped;
     uint64_t dropped;

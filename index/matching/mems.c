@@ -1,12 +1,14 @@
 /* Maximal exact matches: cuts each batch of queries into stretches for the threads, and turns what
  * they find into the caller's stream. */
 #include "index/matching/finder.h"
-#include "index/query/options.h"
+#include "index/options.h"
 #include "index/query/records.h"
 
+#include <omp.h>
 #include <stdlib.h>
 
 enum { DEFAULT_LENGTH = 20, BLOCK = 256, SEEDS_PER_TASK = 2048, FIRST_HELD = 1024 };
+enum { LEAST_TRAY_BYTES = 16 << 10, MOST_TRAY_BYTES = 1 << 20 };
 
 typedef struct {
     skx_mem_options options;
@@ -16,7 +18,8 @@ typedef struct {
     skx_match_sink *sink;
     void *context;
 
-    uint64_t stretch;   /* the symbols of a task */
+    uint64_t stretch; /* the symbols of a task */
+    _Atomic uint64_t next_task;
     uint64_t announced; /* queries of the batch */
     size_t count;
     skx_match block[BLOCK];
@@ -121,34 +124,59 @@ static skx_status deliver(void *context, const skx_tray *tray, skx_error *error)
         else if (!report(stream, &mems[i]))
             status = skx_cancelled(error);
     }
-    skx_progress progress = {"matching", tray->task * stream->stretch,
-                             stream->search.packed->length};
-    if (status == SKX_OK && stream->options.progress &&
-        !stream->options.progress(stream->context, &progress))
-        status = skx_cancelled(error);
     return status;
 }
 
-static void run_task(void *context, void *finder, skx_tray *tray)
+static void run_tasks(mem_stream *stream, skx_turns *turns, skx_mem_finder *finder)
 {
-    mem_stream *stream = context;
-    uint64_t from = tray->task * stream->stretch;
-    skx_find_mems(&stream->search, finder, from, from + stream->stretch, tray);
+    const skx_packed *packed = stream->search.packed;
+    for (uint64_t task; (task = stream->next_task++) * stream->stretch < packed->length;) {
+        skx_tray *tray = skx_turns_claim(turns, task);
+        if (!tray)
+            return;
+        uint64_t from = task * stream->stretch;
+        skx_find_mems(&stream->search, finder, from, from + stream->stretch, tray);
+        skx_error error;
+        bool goes_on = skx_gauge_add(packed->gauge, stream->stretch);
+        skx_tray_hand_in(tray, goes_on ? SKX_OK : skx_cancelled(&error), &error);
+    }
+}
+
+/* The threads take half of the memory that is left. The rest is for matches that are held. */
+static skx_status find_in_turns(mem_stream *stream, skx_error *error)
+{
+    uint64_t memory = skx_ledger_available(&stream->ledger) / 2;
+    uint64_t affordable =
+        memory / (sizeof(skx_mem_finder) + SKX_TRAYS_PER_THREAD * LEAST_TRAY_BYTES);
+    uint64_t tasks = skx_divide_up(stream->search.packed->length, stream->stretch);
+    unsigned threads = (unsigned)skx_clamp(skx_min(affordable, tasks), 1, stream->threads);
+    uint64_t share = skx_excess(memory / threads, sizeof(skx_mem_finder)) / SKX_TRAYS_PER_THREAD;
+    skx_turn_options ordering = {.threads = threads,
+                                 .item_bytes = sizeof(skx_mem),
+                                 .tray_bytes = skx_clamp(share, LEAST_TRAY_BYTES, MOST_TRAY_BYTES),
+                                 .deliver = deliver,
+                                 .context = stream};
+    skx_turns turns = {0};
+    skx_mem_finder *finders =
+        skx_allocate(&stream->ledger, threads * sizeof *finders, "finding matches", error);
+    skx_status status =
+        finders ? skx_turns_open(&turns, &ordering, &stream->ledger, error) : SKX_ERROR_MEMORY;
+    if (status == SKX_OK) {
+#pragma omp parallel num_threads(threads)
+        run_tasks(stream, &turns, &finders[omp_get_thread_num()]);
+        status = skx_turns_status(&turns, error);
+    }
+    skx_turns_close(&turns);
+    skx_release(finders);
+    return status;
 }
 
 static skx_status match_batch(void *context, const skx_packed *packed, skx_error *error)
 {
     mem_stream *stream = context;
     stream->search.packed = packed;
-    stream->announced = 0;
-    skx_turn_work work = {.tasks = skx_divide_up(packed->length, stream->stretch),
-                          .threads = stream->threads,
-                          .item_bytes = sizeof(skx_mem),
-                          .state_bytes = sizeof(skx_mem_finder),
-                          .context = stream,
-                          .run = run_task,
-                          .deliver = deliver};
-    skx_status status = skx_take_turns(&work, &stream->ledger, error);
+    stream->next_task = stream->announced = 0;
+    skx_status status = find_in_turns(stream, error);
     if (status == SKX_OK && !(report_uncovered(stream) &&
                               announce_up_to(stream, packed->batch.count) && flush_block(stream)))
         status = skx_cancelled(error);
@@ -156,18 +184,17 @@ static skx_status match_batch(void *context, const skx_packed *packed, skx_error
 }
 
 skx_status skx_mems(const skx_index *index, const skx_query_options *query,
-                    const skx_mem_options *options, skx_match_sink *sink, void *context,
-                    skx_error *error)
+                    const skx_mem_options *options, const skx_resources *resources,
+                    skx_match_sink *sink, void *context, skx_error *error)
 {
-    skx_query_options source;
+    skx_resources given;
     skx_mem_options wanted;
-    if (skx_take_options(&source, sizeof source, query, error) != SKX_OK ||
+    if (skx_settle_resources(&given, resources, error) != SKX_OK ||
         skx_take_options(&wanted, sizeof wanted, options, error) != SKX_OK)
         return error->status;
-    source.threads = skx_threads_or_default(source.threads);
     mem_stream stream = {.options = wanted,
-                         .threads = source.threads,
-                         .ledger = {.limit = skx_memory_or_default(source.memory)},
+                         .threads = given.threads,
+                         .ledger = {.limit = given.memory},
                          .sink = sink,
                          .context = context};
     if ((unsigned)wanted.unique > SKX_UNIQUE_BOTH)
@@ -182,7 +209,7 @@ skx_status skx_mems(const skx_index *index, const skx_query_options *query,
     skx_choose_seeds(&stream.search);
     stream.stretch = stream.search.step * SEEDS_PER_TASK;
     skx_status status =
-        skx_pack_queries(index, &source, context, &stream.ledger, match_batch, &stream, error);
+        skx_pack_queries(index, query, &given, &stream.ledger, match_batch, &stream, error);
     if (wanted.dropped)
         *wanted.dropped = stream.search.dropped;
     skx_release(stream.held);

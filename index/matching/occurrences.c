@@ -3,7 +3,7 @@
  * those beyond some position are left for another pass. */
 #include "index/matching/occurrences.h"
 
-#include "index/query/options.h"
+#include "index/options.h"
 #include "index/query/records.h"
 #include "io/radix.h"
 

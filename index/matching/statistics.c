@@ -2,7 +2,7 @@
  * share an end, all between them do. A stretch is therefore halved level by level, and only where
  * the ends differ: a long match costs a few searches, and each level's searches form batches. */
 #include "index/matching/anchor.h"
-#include "index/query/options.h"
+#include "index/options.h"
 #include "index/query/packed.h"
 
 enum { STRETCH = 1024, STRETCHES_PER_TASK = 16, BLOCK = 1024 };
@@ -88,16 +88,25 @@ static void match_range(const statistics_job *job, uint64_t from, uint64_t to, s
     }
 }
 
-static void match_all(const statistics_job *job)
+/* Half of a symbol's unit of progress is for matching it, and half for reporting it. Returns false
+ * if it was cancelled. */
+static bool match_all(const statistics_job *job)
 {
     const uint64_t step = STRETCH * STRETCHES_PER_TASK, length = job->packed->length;
+    atomic_bool going = true;
 #pragma omp parallel num_threads(job->threads) if (length > step)
     {
         skx_anchor anchor = {0};
 #pragma omp for schedule(dynamic)
-        for (uint64_t from = 0; from < length; from += step)
+        for (uint64_t from = 0; from < length; from += step) {
+            if (!going)
+                continue;
             match_range(job, from, from + step, &anchor);
+            if (!skx_gauge_add(job->packed->gauge, step / 2))
+                going = false;
+        }
     }
+    return going;
 }
 
 /* One strand of a query, read in the query's own direction. */
@@ -157,7 +166,8 @@ static bool report_all(const statistics_job *job)
                 lengths[i] = skx_max(forward_length(job, &forward, offset + i),
                                      reverse_length(job, &reverse, offset + i));
             if (!job->sink(job->context, (skx_string){query->name, query->name_length}, offset,
-                           lengths, count))
+                           lengths, count) ||
+                !skx_gauge_add(job->packed->gauge, count * job->packed->strands / 2))
                 return false;
         }
     }
@@ -176,24 +186,22 @@ static skx_status match_batch(void *context, const skx_packed *packed, skx_error
     if (!job->bytes)
         return SKX_ERROR_MEMORY;
     job->lengths = skx_array_of(job->bytes, width);
-    if (job->index->header.suffixes > 0)
-        match_all(job);
-    skx_status status = report_all(job) ? SKX_OK : skx_cancelled(error);
+    bool finished = (job->index->header.suffixes == 0 || match_all(job)) && report_all(job);
     skx_release(job->bytes);
-    return status;
+    return finished ? SKX_OK : skx_cancelled(error);
 }
 
 skx_status skx_matching_statistics(const skx_index *index, const skx_query_options *query,
-                                   skx_statistics_sink *sink, void *context, skx_error *error)
+                                   const skx_resources *resources, skx_statistics_sink *sink,
+                                   void *context, skx_error *error)
 {
-    skx_query_options source;
-    if (skx_take_options(&source, sizeof source, query, error) != SKX_OK)
+    skx_resources given;
+    if (skx_settle_resources(&given, resources, error) != SKX_OK)
         return error->status;
-    source.threads = skx_threads_or_default(source.threads);
     statistics_job job = {.index = index,
-                          .threads = source.threads,
-                          .ledger = {.limit = skx_memory_or_default(source.memory)},
+                          .threads = given.threads,
+                          .ledger = {.limit = given.memory},
                           .sink = sink,
                           .context = context};
-    return skx_pack_queries(index, &source, context, &job.ledger, match_batch, &job, error);
+    return skx_pack_queries(index, query, &given, &job.ledger, match_batch, &job, error);
 }

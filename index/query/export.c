@@ -1,8 +1,9 @@
 /* Streams whole arrays. Threads fill blocks side by side, and take turns at the sink. */
+#include "index/gauge.h"
+#include "index/options.h"
 #include "index/query/extend.h"
 #include "index/query/inverse.h"
 #include "index/query/letters.h"
-#include "index/query/options.h"
 #include "index/query/scan.h"
 #include "io/ledger.h"
 
@@ -13,6 +14,8 @@ enum { BLOCK = 1 << 16, BLOCK_BYTES = 8 * BLOCK, PREFETCH_DISTANCE = 32 };
 typedef struct {
     const skx_index *index;
     skx_export_options options;
+    skx_resources resources;
+    skx_gauge gauge;
     skx_byte_sink *sink;
     void *context;
     uint64_t *buffers; /* a block for each thread */
@@ -66,17 +69,23 @@ static size_t fill_transform(const exporter *job, uint64_t first, size_t count, 
     return count;
 }
 
-/* Returns false if the sink cancelled. */
-static bool stream(const exporter *job, uint64_t total, block_filler *fill)
+static bool pass_on(void *context, const void *bytes, size_t count)
+{
+    exporter *job = context;
+    return job->sink(job->context, bytes, count) && skx_gauge_add(&job->gauge, count);
+}
+
+/* Returns false if it was cancelled. */
+static bool stream(exporter *job, uint64_t total, block_filler *fill)
 {
     atomic_bool going = true;
-#pragma omp parallel for ordered schedule(dynamic) num_threads(job->options.threads)
+#pragma omp parallel for ordered schedule(dynamic) num_threads(job->resources.threads)
     for (uint64_t first = 0; first < total; first += BLOCK) {
         uint64_t *block = job->buffers + (size_t)omp_get_thread_num() * BLOCK;
         size_t bytes = going ? fill(job, first, skx_min(total - first, BLOCK), block) : 0;
 #pragma omp ordered
         if (going)
-            going = job->sink(job->context, block, bytes);
+            going = pass_on(job, block, bytes);
     }
     return going;
 }
@@ -84,15 +93,16 @@ static bool stream(const exporter *job, uint64_t total, block_filler *fill)
 static skx_status export_by_rank(exporter *job, skx_error *error)
 {
     const skx_header *header = &job->index->header;
-    skx_export_options *options = &job->options;
+    const skx_export_options *options = &job->options;
+    skx_resources *resources = &job->resources;
     /* The other arrays are copied faster than a sink takes them. */
     uint64_t useful = options->array == SKX_EXPORT_BWT
-                          ? skx_min(options->memory / BLOCK_BYTES, header->suffixes / BLOCK)
+                          ? skx_min(resources->memory / BLOCK_BYTES, header->suffixes / BLOCK)
                           : 1;
-    options->threads = (unsigned)skx_clamp(useful, 1, options->threads);
+    resources->threads = (unsigned)skx_clamp(useful, 1, resources->threads);
     skx_ledger ledger = {.limit = UINT64_MAX};
     job->buffers =
-        skx_allocate(&ledger, (uint64_t)options->threads * BLOCK_BYTES, "exporting", error);
+        skx_allocate(&ledger, (uint64_t)resources->threads * BLOCK_BYTES, "exporting", error);
     if (!job->buffers)
         return SKX_ERROR_MEMORY;
     bool finished = false;
@@ -125,22 +135,31 @@ static skx_status check_options(const skx_index *index, const skx_export_options
     return SKX_OK;
 }
 
+static uint64_t exported_bytes(const skx_header *header, const skx_export_options *options)
+{
+    if (options->array == SKX_EXPORT_BWT)
+        return header->suffixes + header->runs;
+    return options->width * (options->array == SKX_EXPORT_ISA ? header->length : header->suffixes);
+}
+
 skx_status skx_export(const skx_index *index, const skx_export_options *options,
-                      skx_byte_sink *sink, void *context, skx_error *error)
+                      const skx_resources *resources, skx_byte_sink *sink, void *context,
+                      skx_error *error)
 {
     exporter job = {.index = index, .sink = sink, .context = context};
     skx_export_options *chosen = &job.options;
     skx_status status = skx_take_options(chosen, sizeof *chosen, options, error);
-    if (status != SKX_OK)
-        return status;
     chosen->width = chosen->width ? chosen->width : index->header.entry_width;
     chosen->end_mark = chosen->end_mark ? chosen->end_mark : "$";
-    chosen->threads = skx_threads_or_default(chosen->threads);
-    chosen->memory = skx_memory_or_default(chosen->memory);
-    status = check_options(index, chosen, error);
+    if (status == SKX_OK)
+        status = skx_settle_resources(&job.resources, resources, error);
+    if (status == SKX_OK)
+        status = check_options(index, chosen, error);
     if (status != SKX_OK)
         return status;
+    job.gauge = skx_gauge_for(job.resources.progress, job.resources.context);
+    skx_gauge_begin(&job.gauge, "bytes", exported_bytes(&index->header, chosen), 0);
     if (chosen->array == SKX_EXPORT_ISA)
-        return skx_export_inverse(index, chosen, sink, context, error);
+        return skx_export_inverse(index, chosen->width, &job.resources, pass_on, &job, error);
     return export_by_rank(&job, error);
 }

@@ -1,6 +1,7 @@
 #include "index/query/inverse.h"
 
-#include "index/query/options.h"
+#include "index/gauge.h"
+#include "index/options.h"
 #include "index/query/scan.h"
 #include "io/permuter.h"
 #include "io/tape.h"
@@ -11,7 +12,8 @@ enum { SLICE = SKX_RESIDENT_RANKS, PREFETCH_DISTANCE = 32 };
 
 typedef struct {
     const skx_index *index;
-    const skx_export_options *options;
+    unsigned width;
+    const skx_resources *resources;
     skx_byte_sink *sink;
     void *context;
     skx_error *error;
@@ -39,22 +41,25 @@ static void scatter_slice(const skx_index *index, uint64_t slice, uint8_t *ranks
 static skx_status invert_in_memory(const inversion *job)
 {
     const skx_index *index = job->index;
-    const unsigned width = job->options->width;
+    const unsigned width = job->width;
     const uint64_t bytes = index->header.length * width;
     skx_ledger ledger = {.limit = UINT64_MAX};
     uint8_t *ranks = skx_allocate(&ledger, bytes, "the inverse array", job->error);
     if (!ranks)
         return SKX_ERROR_MEMORY;
-#pragma omp parallel num_threads(job->options->threads) if (bytes > SLICE)
+    skx_gauge gauge = skx_gauge_for(job->resources->progress, job->resources->context);
+    skx_gauge_begin(&gauge, "invert", index->header.suffixes, 0);
+#pragma omp parallel num_threads(job->resources->threads) if (bytes > SLICE)
     {
 #pragma omp for
         for (uint64_t from = 0; from < bytes; from += SLICE)
             memset(ranks + from, 0xFF, skx_min(SLICE, bytes - from));
 #pragma omp for schedule(dynamic)
         for (uint64_t slice = 0; slice < skx_divide_up(index->header.suffixes, SLICE); slice++)
-            scatter_slice(index, slice, ranks, width);
+            if (skx_gauge_add(&gauge, SLICE))
+                scatter_slice(index, slice, ranks, width);
     }
-    bool going = true;
+    bool going = !gauge.cancelled;
     for (uint64_t from = 0; from < bytes && going; from += SLICE * width)
         going = job->sink(job->context, ranks + from, skx_min(SLICE * width, bytes - from));
     skx_release(ranks);
@@ -96,7 +101,7 @@ static skx_status play_tape(const inversion *job, skx_worker *worker)
             break;
         for (size_t i = 0; i < count; i++)
             ranks[i]--;
-        if (!job->sink(job->context, ranks, skx_narrow(ranks, count, job->options->width)))
+        if (!job->sink(job->context, ranks, skx_narrow(ranks, count, job->width)))
             status = skx_cancelled(job->error);
     }
     skx_fetcher_close(&reader);
@@ -107,6 +112,7 @@ static skx_status invert_with_crew(inversion *job, skx_crew *crew)
 {
     const skx_header *header = &job->index->header;
     uint64_t memory = skx_crew_spare_memory(crew);
+    crew->stage = "invert";
     skx_status status =
         skx_permuter_open(&job->permuter, crew, header->length, header->suffixes, memory, memory);
     if (status == SKX_OK)
@@ -125,17 +131,24 @@ static skx_status invert_with_crew(inversion *job, skx_crew *crew)
     return status;
 }
 
-skx_status skx_export_inverse(const skx_index *index, const skx_export_options *options,
-                              skx_byte_sink *sink, void *context, skx_error *error)
+skx_status skx_export_inverse(const skx_index *index, unsigned width,
+                              const skx_resources *resources, skx_byte_sink *sink, void *context,
+                              skx_error *error)
 {
-    inversion job = {
-        .index = index, .options = options, .sink = sink, .context = context, .error = error};
-    if (index->header.length * options->width <= options->memory)
+    inversion job = {.index = index,
+                     .width = width,
+                     .resources = resources,
+                     .sink = sink,
+                     .context = context,
+                     .error = error};
+    if (index->header.length * width <= resources->memory)
         return invert_in_memory(&job);
     skx_crew_options crewing = {
-        .threads = (unsigned)skx_clamp(options->memory / THREAD_MEMORY, 1, options->threads),
-        .memory = options->memory,
-        .temp_dir = skx_temp_dir_or_default(options->temp_dir)};
+        .threads = (unsigned)skx_clamp(resources->memory / THREAD_MEMORY, 1, resources->threads),
+        .memory = resources->memory,
+        .temp_dir = resources->temp_dir,
+        .progress = resources->progress,
+        .context = resources->context};
     skx_crew crew = {0};
     skx_status status = skx_crew_open(&crew, &crewing, error);
     if (status == SKX_OK)

@@ -1,8 +1,8 @@
 /* The longest common substring of the index and a query file. No match can be reported before the
  * file's end, so the ties so far are kept, each as its place in the file and one rank. */
+#include "index/options.h"
 #include "index/query/longest.h"
 #include "index/query/minima.h"
-#include "index/query/options.h"
 
 #include <stdlib.h>
 
@@ -151,17 +151,15 @@ static skx_status report_ties(const lcs_state *state, match_stream *stream, skx_
 }
 
 skx_status skx_lcs_query(const skx_index *index, const skx_query_options *options,
-                         skx_match_sink *sink, void *context, skx_error *error)
+                         const skx_resources *resources, skx_match_sink *sink, void *context,
+                         skx_error *error)
 {
-    skx_query_options chosen;
-    skx_status status = skx_take_options(&chosen, sizeof chosen, options, error);
+    skx_resources given;
+    skx_status status = skx_settle_resources(&given, resources, error);
     if (status != SKX_OK)
         return status;
-    chosen.threads = skx_threads_or_default(chosen.threads);
-    lcs_state state = {.index = index,
-                       .threads = chosen.threads,
-                       .ledger = {.limit = skx_memory_or_default(chosen.memory)}};
-    status = skx_pack_queries(index, &chosen, context, &state.ledger, match_batch, &state, error);
+    lcs_state state = {.index = index, .threads = given.threads, .ledger = {.limit = given.memory}};
+    status = skx_pack_queries(index, options, &given, &state.ledger, match_batch, &state, error);
     if (status == SKX_OK)
         status = report_ties(&state, &(match_stream){.sink = sink, .context = context}, error);
     skx_release(state.ties.items);

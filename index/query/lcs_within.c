@@ -3,8 +3,9 @@
  * A window slides over the ranks, and holds only suffixes that share more than the best length so
  * far. As soon as it has enough groups, its least LCP value is a new best. Windows too narrow for
  * that are passed without a look at the suffix array, and they are nearly all. */
+#include "index/gauge.h"
+#include "index/options.h"
 #include "index/query/minima.h"
-#include "index/query/options.h"
 #include "index/query/records.h"
 #include "index/query/scan.h"
 #include "index/query/search.h"
@@ -82,16 +83,23 @@ static void widen(rank_window *window, uint64_t right)
     }
 }
 
+/* Counting every block would make the threads queue for the gauge. */
+static bool count_block(skx_gauge *gauge, const skx_scan *scan)
+{
+    return scan->first % SKX_RESIDENT_RANKS >= SKX_SCAN_BLOCK ||
+           skx_gauge_add(gauge, SKX_RESIDENT_RANKS);
+}
+
 /* Tries the windows that begin from `first` up to `end`; the last may reach far beyond. */
 static skx_prefix scan_slice(const group_set *groups, uint64_t *seen_until, uint64_t first,
-                             uint64_t end)
+                             uint64_t end, skx_gauge *gauge)
 {
     rank_window window = {.groups = groups, .left = first, .right = first};
     window.seen_until = seen_until;
     uint64_t left = first, best = 0, resident_from = first;
     skx_scan scan;
     skx_scan_start(&scan, groups->index, SKX_SCAN_LCP, first, groups->index->header.suffixes);
-    while (left < end && skx_scan_next(&scan))
+    while (left < end && skx_scan_next(&scan) && count_block(gauge, &scan))
         for (size_t i = 0; i < scan.count; i++) {
             uint64_t rank = scan.first + i;
             left = scan.lcp[i] <= best ? rank : left;
@@ -112,27 +120,29 @@ static skx_prefix scan_slice(const group_set *groups, uint64_t *seen_until, uint
     return window.best;
 }
 
-static skx_status scan_ranks(const group_set *groups, unsigned threads, skx_ledger *ledger,
-                             skx_prefix *best, skx_error *error)
+static skx_status scan_ranks(const group_set *groups, const skx_resources *resources,
+                             skx_ledger *ledger, skx_prefix *best, skx_error *error)
 {
     const uint64_t suffixes = groups->index->header.suffixes;
     const uint64_t stride = skx_round_up(groups->count, SKX_CACHE_LINE);
     uint64_t affordable = skx_excess(skx_ledger_available(ledger), SKX_KIB(8)) / (8 * stride);
-    unsigned slices = (unsigned)skx_clamp(affordable, 1, threads);
+    unsigned slices = (unsigned)skx_clamp(affordable, 1, resources->threads);
     uint64_t *seen = skx_allocate(ledger, 8 * stride * slices, "the list of groups", error);
     if (!seen)
         return SKX_ERROR_MEMORY;
     uint64_t step = skx_divide_up(suffixes, slices);
+    skx_gauge gauge = skx_gauge_for(resources->progress, resources->context);
+    skx_gauge_begin(&gauge, "suffixes", suffixes, 1);
 #pragma omp parallel for ordered num_threads(slices) schedule(static, 1)
     for (uint64_t slice = 0; slice < slices; slice++) {
         skx_prefix found = scan_slice(groups, seen + slice * stride,
-                                      skx_min(slice * step, suffixes), (slice + 1) * step);
+                                      skx_min(slice * step, suffixes), (slice + 1) * step, &gauge);
 #pragma omp ordered
         if (found.length > best->length)
             *best = found;
     }
     skx_release(seen);
-    return SKX_OK;
+    return gauge.cancelled ? skx_cancelled(error) : SKX_OK;
 }
 
 /* What one group shares with itself is its longest run. */
@@ -203,14 +213,18 @@ static bool pass_first_hits(void *context, const skx_hit *hits, size_t count)
     return true;
 }
 
-skx_status skx_lcs_within(const skx_index *index, const skx_lcs_options *options, uint64_t *length,
-                          skx_hit_sink *sink, void *context, skx_error *error)
+skx_status skx_lcs_within(const skx_index *index, const skx_lcs_options *options,
+                          const skx_resources *resources, uint64_t *length, skx_hit_sink *sink,
+                          void *context, skx_error *error)
 {
     skx_lcs_options chosen;
+    skx_resources given;
     skx_status status = skx_take_options(&chosen, sizeof chosen, options, error);
+    if (status == SKX_OK)
+        status = skx_settle_resources(&given, resources, error);
     if (status != SKX_OK)
         return status;
-    skx_ledger ledger = {.limit = skx_memory_or_default(chosen.memory)};
+    skx_ledger ledger = {.limit = given.memory};
     group_set groups = {.index = index, .by = chosen.by};
     skx_prefix best = {0};
     status = skx_settle_grouping(index, &groups.by, error);
@@ -219,12 +233,12 @@ skx_status skx_lcs_within(const skx_index *index, const skx_lcs_options *options
     if (status == SKX_OK && groups.needed == 1)
         best = longest_run(&groups);
     else if (status == SKX_OK && groups.needed > 1)
-        status = scan_ranks(&groups, skx_threads_or_default(chosen.threads), &ledger, &best, error);
-    *length = best.length;
-    if (best.length > 0) {
+        status = scan_ranks(&groups, &given, &ledger, &best, error);
+    *length = status == SKX_OK ? best.length : 0;
+    if (*length > 0) {
         skx_found found = {
             .forward = skx_lcp_interval(index, best.rank, best.length, 0, index->header.suffixes)};
-        skx_locate_options locating = {.size = sizeof locating, .memory = chosen.memory};
+        skx_locate_options locating = {.size = sizeof locating, .memory = given.memory};
         first_hit_filter filter = {&groups, SKX_NONE, sink, context};
         status = skx_locate(index, &found, &locating, pass_first_hits, &filter, error);
     }

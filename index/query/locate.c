@@ -1,7 +1,7 @@
 /* Turns intervals of ranks into hits in text order. A hit's key is twice its position, plus one on
  * the reverse strand. Keys that fit in memory are sorted. More are marked in a bitmap, one window
  * of the text at a time, with a pass over the intervals for each window. */
-#include "index/query/options.h"
+#include "index/options.h"
 #include "index/query/records.h"
 #include "index/query/scan.h"
 #include "io/error.h"

@@ -10,6 +10,7 @@
  * A lane walks one stretch of the query. A thread runs many, to search in batches. */
 #include "index/query/longest.h"
 
+#include "index/options.h"
 #include "index/query/search.h"
 
 #include <pthread.h>
@@ -47,6 +48,14 @@ typedef struct {
     uint64_t match_start, match_end, match_position; /* of the latest whole match */
 } query_lane;
 
+static void cancel(longest_hunt *hunt)
+{
+    pthread_mutex_lock(&hunt->lock);
+    if (hunt->status == SKX_OK)
+        hunt->status = skx_cancelled(hunt->error);
+    pthread_mutex_unlock(&hunt->lock);
+}
+
 /* Stretches grow with the best match, since each begins by comparing that many symbols. */
 static bool claim_stretch(longest_hunt *hunt, query_lane *lane, uint64_t best)
 {
@@ -56,6 +65,8 @@ static bool claim_stretch(longest_hunt *hunt, query_lane *lane, uint64_t best)
     uint64_t run = skx_packed_run_after(packed, start);
     if (run == packed->run_count)
         return false;
+    if (!skx_gauge_add(packed->gauge, length))
+        cancel(hunt);
     *lane = (query_lane){.run = packed->runs + run, .start = start, .stop = start + length};
     return true;
 }

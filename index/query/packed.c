@@ -1,5 +1,6 @@
 #include "index/query/packed.h"
 
+#include "index/options.h"
 #include "index/query/letters.h"
 
 #define LARGEST_BATCH SKX_MIB(64)
@@ -95,7 +96,7 @@ static skx_status pack_reverse(query_packer *packer, uint64_t first_run, uint64_
 static skx_status pack_batch(query_packer *packer, skx_query_batch batch)
 {
     skx_packed *packed = &packer->packed;
-    uint64_t strands = packer->reverse ? 2 : 1;
+    uint64_t strands = packed->strands = packer->reverse ? 2 : 1;
     packed->batch = batch;
     packed->length = packed->run_count = 0;
     for (size_t i = 0; i < batch.count; i++)
@@ -125,6 +126,7 @@ static skx_status hand_over(query_packer *packer, skx_query_batch batch,
                             skx_packed_consumer *consume, void *context)
 {
     skx_status status = pack_batch(packer, batch);
+    skx_gauge_begin(packer->packed.gauge, "matching", packer->packed.length, batch.share_read);
     return status == SKX_OK ? consume(context, &packer->packed, packer->error) : status;
 }
 
@@ -149,23 +151,27 @@ static skx_status read_file(query_packer *packer, const char *path, const skx_re
 }
 
 skx_status skx_pack_queries(const skx_index *index, const skx_query_options *options,
-                            void *warn_context, skx_ledger *ledger, skx_packed_consumer *consume,
-                            void *context, skx_error *error)
+                            const skx_resources *resources, skx_ledger *ledger,
+                            skx_packed_consumer *consume, void *context, skx_error *error)
 {
-    query_packer packer = {.index = index, .ledger = ledger, .error = error};
-    skx_status status =
-        skx_choose_strands(index, options->strands, &packer.forward, &packer.reverse, error);
-    if (status == SKX_OK && options->path) {
+    skx_gauge gauge = skx_gauge_for(resources->progress, resources->context);
+    query_packer packer = {
+        .index = index, .ledger = ledger, .error = error, .packed.gauge = &gauge};
+    skx_query_options source;
+    skx_status status = skx_take_options(&source, sizeof source, options, error);
+    if (status == SKX_OK)
+        status = skx_choose_strands(index, source.strands, &packer.forward, &packer.reverse, error);
+    if (status == SKX_OK && source.path) {
         skx_read_options reading = {.ledger = ledger,
                                     .alphabet = (skx_alphabet)index->header.alphabet,
-                                    .threads = options->threads,
-                                    .warn = options->warn,
-                                    .context = warn_context};
-        status = read_file(&packer, options->path, &reading, consume, context);
+                                    .threads = resources->threads,
+                                    .warn = resources->warn,
+                                    .context = resources->context};
+        status = read_file(&packer, source.path, &reading, consume, context);
     } else if (status == SKX_OK) {
         skx_query query = {
-            .name = "", .letters = options->sequence.bytes, .length = options->sequence.length};
-        status = hand_over(&packer, (skx_query_batch){&query, 1}, consume, context);
+            .name = "", .letters = source.sequence.bytes, .length = source.sequence.length};
+        status = hand_over(&packer, (skx_query_batch){&query, 1, 1}, consume, context);
     }
     skx_release(packer.packed.words);
     skx_release(packer.packed.runs);

@@ -5,6 +5,7 @@
 #ifndef SKX_INDEX_QUERY_PACKED_H
 #define SKX_INDEX_QUERY_PACKED_H
 
+#include "index/gauge.h"
 #include "index/index.h"
 #include "io/seq/queries.h"
 
@@ -18,10 +19,12 @@ typedef struct {
 
 typedef struct {
     skx_query_batch batch;
+    unsigned strands; /* that each query has room for */
     uint64_t *words;
     uint64_t length;     /* of the packed string, in symbols */
     skx_query_run *runs; /* in the order of the packed string */
     uint64_t run_count;
+    skx_gauge *gauge; /* begun for this batch, with a unit for each packed symbol */
 } skx_packed;
 
 /* The first run that ends after `at`, or run_count. */
@@ -35,10 +38,10 @@ static inline uint64_t skx_query_offset(const skx_query_run *run, uint64_t at, u
 
 typedef skx_status skx_packed_consumer(void *context, const skx_packed *packed, skx_error *error);
 
-/* Reads the queries that `options` names, and hands them over a batch at a time, in order. The
- * options' `threads` must be set, and its `warn` is given `warn_context`. */
+/* Reads the queries that the caller's `options` name, and hands them over a batch at a time, in
+ * order. The resources must be settled. */
 SKX_CHECK skx_status skx_pack_queries(const skx_index *index, const skx_query_options *options,
-                                      void *warn_context, skx_ledger *ledger,
+                                      const skx_resources *resources, skx_ledger *ledger,
                                       skx_packed_consumer *consume, void *context,
                                       skx_error *error);
 

@@ -1,7 +1,7 @@
 /* The occurrences of a k-mer are a stretch of ranks whose LCP values are k or more. On both
  * strands, that stretch also holds the occurrences of its reverse complement. */
+#include "index/options.h"
 #include "index/query/letters.h"
-#include "index/query/options.h"
 #include "index/query/scan.h"
 #include "index/tree/traverse.h"
 #include "io/radix.h"

@@ -4,7 +4,7 @@
  *
  * Each factor begins where the last one ends, but parses from different starts soon fall in step.
  * So a job parses its slice on a guess, and at its turn mends the beginning. */
-#include "index/query/options.h"
+#include "index/options.h"
 #include "index/query/scan.h"
 #include "index/tree/node.h"
 #include "index/tree/survey.h"

@@ -1,7 +1,7 @@
 /* A suffix that is a prefix of a record hangs, as a leaf with an empty edge, from an ancestor of
  * that record's first suffix. So each record climbs from its leaf, and meets its longest overlaps
  * first. */
-#include "index/query/options.h"
+#include "index/options.h"
 #include "index/query/records.h"
 #include "index/tree/node.h"
 #include "index/tree/survey.h"
@@ -91,7 +91,7 @@ static skx_status survey_records(const skx_index *index, const skx_resources *re
 }
 
 skx_status skx_overlaps(const skx_index *index, const skx_overlap_options *options,
-                        const skx_resources *resources, skx_pair_sink *sink, void *context,
+                        const skx_resources *resources, skx_repeat_sink *sink, void *context,
                         skx_error *error)
 {
     overlap_search search = {0};
@@ -101,13 +101,13 @@ skx_status skx_overlaps(const skx_index *index, const skx_overlap_options *optio
     if (status == SKX_OK)
         status = survey_records(index, resources, (skx_outlet){.pairs = sink, .context = context},
                                 &search, error);
-    if (search.options.dropped)
-        *search.options.dropped = search.dropped;
+    if (search.options.any_dropped)
+        *search.options.any_dropped = search.dropped;
     return status;
 }
 
 skx_status skx_contained(const skx_index *index, const skx_resources *resources,
-                         skx_pair_sink *sink, void *context, skx_error *error)
+                         skx_repeat_sink *sink, void *context, skx_error *error)
 {
     return survey_records(index, resources, (skx_outlet){.pairs = sink, .context = context}, NULL,
                           error);

@@ -1,7 +1,7 @@
 /* Most centres are settled by one word against the mirror image of the word before it. Longer
  * palindromes follow Manacher's algorithm, with an extension in place of his table: a left arm that
  * lies within an earlier palindrome has its mirror image there, written forwards. */
-#include "index/query/options.h"
+#include "index/options.h"
 #include "index/tree/survey.h"
 
 enum { POSITIONS_PER_JOB = 1 << 20 };

@@ -2,8 +2,8 @@
  * no further; they are a maximal pair if the symbols before them differ. So a subtree's ranks are
  * sorted into classes by that symbol, and each is paired with the earlier ranks of the other
  * classes. No step is spent on two ranks that are no pair. */
+#include "index/options.h"
 #include "index/query/extend.h"
-#include "index/query/options.h"
 #include "index/query/scan.h"
 #include "index/tree/traverse.h"
 
@@ -216,7 +216,7 @@ static skx_status find_pairs(repeat_search *search, skx_survey *survey)
 }
 
 skx_status skx_repeats(const skx_index *index, const skx_repeat_options *options,
-                       const skx_resources *resources, skx_pair_sink *sink, void *context,
+                       const skx_resources *resources, skx_repeat_sink *sink, void *context,
                        skx_error *error)
 {
     repeat_search search = {.forward_length = index->header.length};
@@ -232,7 +232,7 @@ skx_status skx_repeats(const skx_index *index, const skx_repeat_options *options
     if (status == SKX_OK)
         status = find_pairs(&search, &survey);
     skx_survey_close(&survey);
-    if (search.options.dropped)
-        *search.options.dropped = search.dropped;
+    if (search.options.any_dropped)
+        *search.options.any_dropped = search.dropped;
     return status;
 }

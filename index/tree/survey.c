@@ -1,23 +1,12 @@
 #include "index/tree/survey.h"
 
-#include "index/query/options.h"
+#include "index/options.h"
 
 #define THREAD_MEMORY SKX_MIB(8)
 
 _Static_assert(sizeof(skx_node) == sizeof(skx_result) && sizeof(skx_span) == sizeof(skx_result) &&
                    sizeof(skx_repeat) == sizeof(skx_result),
                "a buffer of results is passed on as an array of any one kind");
-
-skx_status skx_settle_resources(skx_resources *resources, const skx_resources *given,
-                                skx_error *error)
-{
-    skx_status status = skx_take_options(resources, sizeof *resources, given, error);
-    resources->size = sizeof *resources;
-    resources->threads = skx_threads_or_default(resources->threads);
-    resources->memory = skx_memory_or_default(resources->memory);
-    resources->temp_dir = skx_temp_dir_or_default(resources->temp_dir);
-    return status;
-}
 
 skx_status skx_choose_scanned(const skx_index *index, const skx_index *both_strands,
                               const skx_index **scanned, skx_error *error)
@@ -31,14 +20,22 @@ skx_status skx_choose_scanned(const skx_index *index, const skx_index *both_stra
     return SKX_OK;
 }
 
+static skx_status deliver(void *context, const skx_tray *tray, skx_error *error)
+{
+    const skx_outlet *outlet = context;
+    if (tray->count == 0)
+        return SKX_OK;
+    bool goes_on = outlet->nodes   ? outlet->nodes(outlet->context, tray->items, tray->count)
+                   : outlet->spans ? outlet->spans(outlet->context, tray->items, tray->count)
+                                   : outlet->pairs(outlet->context, tray->items, tray->count);
+    return goes_on ? SKX_OK : skx_cancelled(error);
+}
+
 skx_status skx_survey_open(skx_survey *survey, const skx_index *index,
                            const skx_resources *resources, uint64_t workspace_bytes,
                            skx_outlet outlet, skx_error *error)
 {
-    *survey = (skx_survey){.index = index,
-                           .outlet = outlet,
-                           .lock = PTHREAD_MUTEX_INITIALIZER,
-                           .turn_passed = PTHREAD_COND_INITIALIZER};
+    *survey = (skx_survey){.index = index, .outlet = outlet};
     skx_resources given;
     skx_status status = skx_settle_resources(&given, resources, error);
     if (status != SKX_OK)
@@ -59,21 +56,22 @@ skx_status skx_survey_open(skx_survey *survey, const skx_index *index,
     for (unsigned i = 0; i < crew->threads; i++) {
         skx_lane *lane = &survey->lanes[i];
         *lane = (skx_lane){.survey = survey, .worker = &crew->workers[i]};
-        lane->results = skx_crew_allocate(crew, SKX_LANE_RESULTS * sizeof(skx_result), "results");
-        if (!lane->results)
-            return SKX_ERROR_MEMORY;
         if (workspace_bytes > 0 && !skx_lane_workspace(lane, workspace_bytes, "a thread's table"))
             return SKX_ERROR_MEMORY;
     }
-    return SKX_OK;
+    skx_turn_options ordering = {.threads = crew->threads,
+                                 .item_bytes = sizeof(skx_result),
+                                 .tray_bytes = SKX_LANE_RESULTS * sizeof(skx_result),
+                                 .deliver = deliver,
+                                 .context = &survey->outlet};
+    return skx_turns_open(&survey->turns, &ordering, &crew->ledger, error);
 }
 
 void skx_survey_close(skx_survey *survey)
 {
-    for (unsigned i = 0; survey->lanes && i < survey->crew.threads; i++) {
-        skx_release(survey->lanes[i].results);
+    for (unsigned i = 0; survey->lanes && i < survey->crew.threads; i++)
         skx_release(survey->lanes[i].workspace);
-    }
+    skx_turns_close(&survey->turns);
     skx_release(survey->lanes);
     skx_crew_close(&survey->crew);
 }
@@ -94,26 +92,17 @@ void *skx_lane_workspace(skx_lane *lane, uint64_t bytes, const char *purpose)
     return grown;
 }
 
-static bool deliver(const skx_outlet *outlet, const skx_result *results, size_t count)
+/* What a job adds after it has failed cannot be trusted. */
+static skx_tray *sound_results(const skx_lane *lane)
 {
-    if (outlet->nodes)
-        return outlet->nodes(outlet->context, &results->node, count);
-    if (outlet->spans)
-        return outlet->spans(outlet->context, &results->span, count);
-    return outlet->pairs(outlet->context, &results->pair, count);
+    if (lane->status != SKX_OK)
+        lane->tray->count = 0;
+    return lane->tray;
 }
 
 void skx_lane_flush(skx_lane *lane)
 {
-    skx_survey *survey = lane->survey;
-    pthread_mutex_lock(&survey->lock);
-    while (survey->turn != lane->job && skx_lane_is_live(lane))
-        pthread_cond_wait(&survey->turn_passed, &survey->lock);
-    pthread_mutex_unlock(&survey->lock);
-    if (lane->count > 0 && skx_lane_is_live(lane) &&
-        !deliver(&survey->outlet, lane->results, lane->count))
-        lane->status = skx_cancelled(lane->worker->error);
-    lane->count = 0;
+    skx_tray_empty(sound_results(lane));
 }
 
 typedef struct {
@@ -128,18 +117,13 @@ static skx_status run_job(void *context, skx_worker *worker, uint64_t number)
     const survey_pass *pass = context;
     skx_survey *survey = pass->survey;
     skx_lane *lane = &survey->lanes[worker->number];
-    lane->job = number;
-    pass->job(pass->context, lane, skx_slice_start(&pass->slices, number),
-              skx_slice_start(&pass->slices, number + 1));
-    if (survey->outlet.nodes || survey->outlet.spans || survey->outlet.pairs)
-        skx_lane_flush(lane);
-    pthread_mutex_lock(&survey->lock);
-    survey->turn = number + 1;
-    if (lane->status != SKX_OK)
-        survey->stopped = true;
-    pthread_cond_broadcast(&survey->turn_passed);
-    pthread_mutex_unlock(&survey->lock);
-    return lane->status;
+    lane->tray = skx_turns_claim(&survey->turns, survey->earlier_jobs + number);
+    if (lane->tray) {
+        pass->job(pass->context, lane, skx_slice_start(&pass->slices, number),
+                  skx_slice_start(&pass->slices, number + 1));
+        skx_tray_hand_in(sound_results(lane), lane->status, worker->error);
+    }
+    return skx_turns_status(&survey->turns, worker->error);
 }
 
 skx_status skx_survey_run(skx_survey *survey, const char *stage, uint64_t units, uint64_t step,
@@ -147,6 +131,7 @@ skx_status skx_survey_run(skx_survey *survey, const char *stage, uint64_t units,
 {
     survey_pass pass = {survey, skx_crew_slices(&survey->crew, units, 1, step), job, context};
     survey->crew.stage = stage;
-    survey->turn = 0;
-    return skx_crew_run(&survey->crew, pass.slices.count, run_job, &pass);
+    skx_status status = skx_crew_run(&survey->crew, pass.slices.count, run_job, &pass);
+    survey->earlier_jobs += pass.slices.count;
+    return status;
 }

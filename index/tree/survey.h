@@ -1,17 +1,17 @@
 /* A survey is work on a whole index: jobs on all threads, whose results reach the caller's sink in
- * the order of the jobs. A job that has filled its buffer waits for its turn, so memory is bounded
- * however much it finds. */
+ * the order of the jobs. */
 #ifndef SKX_INDEX_TREE_SURVEY_H
 #define SKX_INDEX_TREE_SURVEY_H
 
 #include "index/index.h"
 #include "io/crew.h"
+#include "io/turns.h"
 
 /* The caller's sink. At most one kind is set. */
 typedef struct {
     skx_node_sink *nodes;
     skx_span_sink *spans;
-    skx_pair_sink *pairs;
+    skx_repeat_sink *pairs;
     void *context;
 } skx_outlet;
 
@@ -28,10 +28,8 @@ typedef struct {
     _Alignas(SKX_CACHE_LINE) struct skx_survey *survey;
     skx_worker *worker;
     skx_status status; /* a job that fails sets it, and fills the worker's error */
-    uint64_t job;
-    skx_result *results;
-    size_t count;
-    void *workspace; /* lasts from job to job */
+    skx_tray *tray;    /* of the current job */
+    void *workspace;   /* lasts from job to job */
     uint64_t workspace_bytes;
 } skx_lane;
 
@@ -40,16 +38,9 @@ typedef struct skx_survey {
     skx_outlet outlet;
     skx_crew crew;
     skx_lane *lanes; /* one for each of the crew's threads */
-
-    pthread_mutex_t lock;
-    pthread_cond_t turn_passed;
-    uint64_t turn; /* the job that may call the sink */
-    atomic_bool stopped;
+    skx_turns turns;
+    uint64_t earlier_jobs; /* of the passes before this one */
 } skx_survey;
-
-/* Makes a copy with the defaults filled in. */
-SKX_CHECK skx_status skx_settle_resources(skx_resources *resources, const skx_resources *given,
-                                          skx_error *error);
 
 /* The index to scan: `both_strands` if that is set and fits `index`, or else `index`. */
 SKX_CHECK skx_status skx_choose_scanned(const skx_index *index, const skx_index *both_strands,
@@ -87,9 +78,10 @@ void skx_lane_flush(skx_lane *lane);
 
 static inline void skx_lane_add(skx_lane *lane, skx_result result)
 {
-    if (lane->count == SKX_LANE_RESULTS)
+    skx_tray *tray = lane->tray;
+    if (tray->count == SKX_LANE_RESULTS)
         skx_lane_flush(lane);
-    lane->results[lane->count++] = result;
+    ((skx_result *)tray->items)[tray->count++] = result;
 }
 
 static inline void skx_lane_add_span(skx_lane *lane, uint64_t start, uint64_t end, uint64_t value)
@@ -102,11 +94,10 @@ static inline void skx_lane_add_pair(skx_lane *lane, uint64_t a, uint64_t b, uin
     skx_lane_add(lane, (skx_result){.pair = {a, b, length}});
 }
 
-/* False once any job has failed. A long job looks now and then. */
+/* False once this job or an earlier one has failed. A long job looks now and then. */
 static inline bool skx_lane_is_live(const skx_lane *lane)
 {
-    return lane->status == SKX_OK &&
-           !atomic_load_explicit(&lane->survey->stopped, memory_order_relaxed);
+    return lane->status == SKX_OK && skx_tray_is_wanted(lane->tray);
 }
 
 /* The workspace, grown with zeros to `bytes` or more. After a failure, NULL and the lane's status.

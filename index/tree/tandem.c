@@ -1,8 +1,8 @@
 /* Maximal tandem repeats. One of period p matches itself, p symbols on, for p symbols at least. So
  * each period probes the text at steps of about p, which makes n log n probes in all, and extends
  * what it finds. A repeat is found at each multiple of its period: sorting leaves the least. */
+#include "index/options.h"
 #include "index/query/extend.h"
-#include "index/query/options.h"
 #include "index/tree/survey.h"
 #include "io/sorter.h"
 

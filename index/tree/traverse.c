@@ -2,7 +2,7 @@
  * the next ancestor. So a job may begin at any rank, and a deep tree needs no deep stack. */
 #include "index/tree/traverse.h"
 
-#include "index/query/options.h"
+#include "index/options.h"
 #include "index/query/scan.h"
 
 enum { STACK = 256, VISITS = 256 };

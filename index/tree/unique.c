@@ -1,6 +1,6 @@
 /* A suffix is told from all others by one symbol more than it shares with a neighbour. Those
  * lengths are permuted into text order, where it is cheap to see which fit in their runs. */
-#include "index/query/options.h"
+#include "index/options.h"
 #include "index/query/scan.h"
 #include "index/tree/node.h"
 #include "index/tree/survey.h"

@@ -26,7 +26,9 @@ skx_status skx_sweep(const skx_verifier *verifier, uint64_t items, uint64_t per_
                          .end = skx_min((number + 1) * per_task, items),
                          .scratch =
                              verifier->buffers + (size_t)omp_get_thread_num() * SKX_SWEEPER_BYTES};
-        if (body(&task, context) == SKX_OK && task.read_status == SKX_OK)
+        if (!skx_gauge_add(verifier->gauge, task.end - task.first))
+            skx_error_set(&task.error, SKX_ERROR_CANCELLED, "the check was cancelled");
+        else if (body(&task, context) == SKX_OK && task.read_status == SKX_OK)
             continue;
 #pragma omp critical
         if (number < atomic_load(&first_failed)) {

@@ -6,6 +6,7 @@
 #define SKX_INDEX_VERIFY_SWEEP_H
 
 #include "index/format.h"
+#include "index/gauge.h"
 #include "io/error.h"
 #include "io/ledger.h"
 
@@ -28,6 +29,7 @@ typedef struct {
     uint64_t room; /* bytes that a check may hold of a section that it reads at random */
     unsigned threads;
     uint8_t *buffers; /* SKX_SWEEPER_BYTES for each thread */
+    skx_gauge *gauge; /* counts the items of every sweep */
 } skx_verifier;
 
 /* One task of a sweep, on one thread. */

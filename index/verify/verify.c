@@ -1,6 +1,6 @@
 /* skx_verify: divides the budget, and runs the checks in turn. */
 #include "index/header_check.h"
-#include "index/query/options.h"
+#include "index/options.h"
 #include "index/verify/checks.h"
 
 #include <unistd.h>
@@ -13,13 +13,22 @@ enum {
     LEAST_BUDGET = 16 << 20
 };
 
+/* The share of a full check's time that is typically over after each stage. */
+#define AFTER_CHECKSUMS 0.1
+#define AFTER_TABLES 0.2
+#define AFTER_ORDER 0.75
+#define AFTER_PREFIXES 0.9
+
 static skx_status check_against_text(skx_verifier *verifier, const uint64_t counts[SKX_MAX_CODES],
                                      skx_error *error)
 {
+    const uint64_t suffixes = verifier->header.suffixes;
     skx_segment segment;
     skx_status status = skx_segment_init(&segment, verifier, error);
+    skx_gauge_begin(verifier->gauge, "order", suffixes * (segment.count + 1), AFTER_ORDER);
     if (status == SKX_OK)
         status = skx_check_order(verifier, counts, &segment, error);
+    skx_gauge_begin(verifier->gauge, "prefixes", suffixes * segment.count, AFTER_PREFIXES);
     if (status == SKX_OK)
         status = skx_check_prefixes(verifier, &segment, error);
     skx_segment_free(&segment);
@@ -28,7 +37,9 @@ static skx_status check_against_text(skx_verifier *verifier, const uint64_t coun
 
 static skx_status check_contents(skx_verifier *verifier, skx_error *error)
 {
+    const skx_header *header = &verifier->header;
     uint64_t counts[SKX_MAX_CODES] = {0};
+    skx_gauge_begin(verifier->gauge, "tables", header->length + 2 * header->suffixes, AFTER_TABLES);
     skx_status status = skx_check_catalog(verifier, error);
     if (status == SKX_OK)
         status = skx_check_runs(verifier, error);
@@ -38,6 +49,7 @@ static skx_status check_contents(skx_verifier *verifier, skx_error *error)
         status = skx_check_lcp_tables(verifier, error);
     if (status == SKX_OK)
         status = check_against_text(verifier, counts, error);
+    skx_gauge_begin(verifier->gauge, "inverse", header->suffixes, 1);
     if (status == SKX_OK)
         status = skx_check_inverse(verifier, error);
     return status;
@@ -68,12 +80,15 @@ skx_status skx_verify_in_room(const char *path, const skx_verify_options *option
                               skx_error *error)
 {
     skx_verify_options given;
-    skx_verifier verifier = {.path = path, .file = -1, .room = room};
     skx_status status = skx_take_options(&given, sizeof given, options, error);
+    skx_gauge gauge = skx_gauge_for(given.progress, given.context);
+    skx_verifier verifier = {.path = path, .file = -1, .room = room, .gauge = &gauge};
     if (status == SKX_OK)
         status = skx_header_open(path, &verifier.header, &verifier.file, error);
     if (status == SKX_OK)
         status = divide_budget(&verifier, &given, error);
+    skx_gauge_begin(&gauge, "checksums", verifier.header.file_size,
+                    given.full ? AFTER_CHECKSUMS : 1);
     if (status == SKX_OK)
         status = skx_check_checksums(&verifier, error);
     if (status == SKX_OK && given.full)

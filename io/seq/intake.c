@@ -26,6 +26,7 @@ skx_status skx_intake_open(skx_intake *intake, const char *path, skx_ledger *led
         return skx_fail(error, SKX_ERROR_INPUT,
                         "%s: this is a folder (a directory); name the files in it", intake->label);
     intake->is_pipe = !S_ISREG(about.st_mode);
+    intake->size = intake->is_pipe ? 0 : (uint64_t)about.st_size;
     /* Both are hints, which only make reading faster. */
     if (intake->is_pipe)
         (void)fcntl(intake->descriptor, F_SETPIPE_SZ, SKX_INTAKE_BYTES);

@@ -16,6 +16,7 @@ typedef struct {
     const char *label;
     int descriptor;
     bool is_open, is_pipe, ended;
+    uint64_t size;   /* of the file; 0 for a pipe */
     uint64_t taken;  /* from the file so far */
     uint8_t *buffer; /* `left` bytes at `at` are yet to be used */
     const uint8_t *at;

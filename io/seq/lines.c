@@ -49,6 +49,11 @@ uint64_t skx_lines_number(const skx_lines *lines)
     return lines->number;
 }
 
+double skx_lines_share_read(const skx_lines *lines)
+{
+    return skx_scanner_share_read(lines->scanner);
+}
+
 skx_status skx_lines_reject(skx_lines *lines, const char *cause, skx_error *error)
 {
     return skx_scanner_reject(lines->scanner, error, lines->number, "%s", cause);

@@ -43,6 +43,9 @@ void skx_row_split_at_blanks(skx_row *row);
 /* The number of the line last read, from 1. */
 uint64_t skx_lines_number(const skx_lines *lines);
 
+/* How much of the file has been read: up to 1, or 0 for a pipe. */
+double skx_lines_share_read(const skx_lines *lines);
+
 /* Fills `error` with "FILE: line N: cause", or with what the file seems to be if that is no list.
  * Returns SKX_ERROR_INPUT. `cause` may be the error's own message. */
 skx_status skx_lines_reject(skx_lines *lines, const char *cause, skx_error *error);

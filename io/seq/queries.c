@@ -162,6 +162,6 @@ skx_status skx_queries_next(skx_queries *queries, size_t max_count, uint64_t max
     }
     if (count > 0)
         point_into_text(rows->data, count, text->data);
-    *batch = (skx_query_batch){rows->data, count};
+    *batch = (skx_query_batch){rows->data, count, skx_scanner_share_read(queries->scanner)};
     return SKX_OK;
 }

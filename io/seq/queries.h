@@ -20,7 +20,8 @@ typedef struct {
 
 typedef struct {
     const skx_query *queries;
-    size_t count; /* 0 at the end of the file */
+    size_t count;      /* 0 at the end of the file */
+    double share_read; /* of the file, with this batch: up to 1, or 0 for a pipe */
 } skx_query_batch;
 
 typedef struct skx_queries skx_queries;

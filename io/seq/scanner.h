@@ -58,6 +58,12 @@ static inline size_t skx_scanner_left(const skx_scanner *scanner)
     return (size_t)(scanner->end - scanner->at);
 }
 
+/* From 0 to 1; always 0 for a pipe. */
+static inline double skx_scanner_share_read(const skx_scanner *scanner)
+{
+    return skx_stream_share_read(scanner->stream, scanner->block_left + skx_scanner_left(scanner));
+}
+
 /* Copies `count` bytes, or skips them if `bytes` is NULL. Returns fewer only at the end. */
 uint64_t skx_scanner_read(skx_scanner *scanner, void *bytes, uint64_t count);
 

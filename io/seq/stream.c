@@ -31,7 +31,8 @@ struct skx_stream {
     slot slots[MOST_HELPERS + SPARE_SLOTS];
     pthread_t helpers[MOST_HELPERS];
     unsigned slot_count, helper_count;
-    slot *held; /* by the caller */
+    slot *held;          /* by the caller */
+    uint64_t file_bytes; /* up to the end of that block */
 
     pthread_mutex_t lock;
     pthread_cond_t has_work, has_block;
@@ -178,6 +179,7 @@ static skx_status take_block(skx_stream *self, skx_error *error)
         return next->status;
     }
     self->held = next;
+    self->file_bytes += next->content.file_bytes;
     return report(self, next->content.file_bytes, error);
 }
 
@@ -211,6 +213,16 @@ skx_status skx_stream_next(skx_stream *stream, uint8_t **bytes, size_t *length, 
         *length = stream->held->content.length;
     }
     return SKX_OK;
+}
+
+double skx_stream_share_read(const skx_stream *stream, size_t unread)
+{
+    uint64_t size = stream->members.intake.size;
+    if (size == 0 || !stream->held)
+        return 0;
+    const skx_content *block = &stream->held->content;
+    uint64_t ahead = block->file_bytes * unread / skx_max(block->length, 1);
+    return (double)skx_min(skx_excess(stream->file_bytes, ahead), size) / (double)size;
 }
 
 skx_status skx_stream_check_ahead(skx_stream *stream, skx_error *error)

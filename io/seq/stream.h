@@ -15,6 +15,10 @@ SKX_CHECK skx_status skx_stream_open(skx_stream **stream, const char *path, bool
 SKX_CHECK skx_status skx_stream_next(skx_stream *stream, uint8_t **bytes, size_t *length,
                                      skx_error *error);
 
+/* How much of the file is behind a reader that has `unread` bytes of the block left: up to 1, or 0
+ * for a pipe. */
+double skx_stream_share_read(const skx_stream *stream, size_t unread);
+
 /* Damaged compressed data may decode to nonsense well before their checksum comes. For a caller
  * that met nonsense, this reads on a little, and fails if that is the cause. */
 SKX_CHECK skx_status skx_stream_check_ahead(skx_stream *stream, skx_error *error);

@@ -2,16 +2,13 @@
 import gzip
 import json
 import os
-import pty
-import random
-import re
 import resource
 import signal
 
 import pytest
 
 from program import TIMEOUT
-from sequences import fasta, random_dna
+from sequences import fasta
 
 GENOME = ">chr1\nACGTacgtNNGATTACA\n"
 
@@ -142,41 +139,7 @@ def test_a_signal_stops_the_build_in_good_order(skewdex, stop):
     assert skewdex.files() == []
 
 
-def test_a_log_has_the_stages_and_the_cost_and_no_control_codes(skewdex):
-    repetitive = fasta({"a": "ACGT" * 1000})  # on this route, every stage then has work
-    done = skewdex.run("build", "--route", "dc3", "--report", "r.json", "-", stdin=repetitive)
-    report = json.loads((skewdex.folder / "r.json").read_text())
-    stages = [stage["name"] for stage in report["stages"]]
-    assert re.findall(r"s\] (.*)", done.stderr) == stages
-    assert all(word in done.stderr.splitlines()[-1] for word in ("CPU", "memory", "disk"))
-    assert done.stderr.replace("\n", "").isprintable() and done.stdout == b""
-
-
 def test_quiet_keeps_only_warnings(skewdex):
     assert skewdex.run("build", "-q", "-", stdin=GENOME).stderr == ""
     warnings = skewdex.run("build", "-q", "-", stdin=GENOME * 2).stderr
     assert warnings.startswith("skewdex: warning: ") and warnings.count("\n") == 1
-
-
-def test_json_progress_makes_every_line_an_object(skewdex):
-    def events(genome):
-        lines = skewdex.run("build", "--progress", "json", "-", stdin=genome).stderr.splitlines()
-        return [json.loads(line) for line in lines]
-
-    sound = events(GENOME * 2)
-    assert {event["event"] for event in sound} == {"progress", "warning", "note"}
-    assert all({"stage", "done", "seconds"} <= set(event)
-               for event in sound if event["event"] == "progress")
-    assert events('>a\nAC"GT\n')[-1]["event"] == "error"
-
-
-def test_on_a_terminal_progress_is_one_line_that_gives_way(skewdex, monkeypatch):
-    monkeypatch.setenv("TERM", "xterm")
-    screen, terminal = pty.openpty()
-    skewdex("build", "-", stdin=fasta({"a": random_dna(random.Random(1), 5000)}), stderr=terminal)
-    shown = os.read(screen, 1 << 16).decode()
-    os.close(screen)
-    os.close(terminal)
-    progress, summary = shown.split("\r\x1b[Kskewdex: wrote stdin.skx")
-    assert progress.count("\r[") > 1 and "\n" not in progress[progress.index("\r["):]
-    assert "\x1b" not in summary

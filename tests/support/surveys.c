@@ -4,12 +4,18 @@
 
 #include <stdlib.h>
 
+const skx_resources *test_resources_of(unsigned threads, uint64_t memory)
+{
+    static skx_resources resources;
+    resources = (skx_resources){
+        .size = sizeof resources, .threads = threads, .memory = memory, .temp_dir = test_folder()};
+    return &resources;
+}
+
 const skx_resources *test_resources(void)
 {
-    static skx_resources resources = {.size = sizeof resources, .memory = 32 << 20};
-    resources.threads = resources.threads % 3 + 1;
-    resources.temp_dir = test_folder();
-    return &resources;
+    static unsigned calls;
+    return test_resources_of(calls++ % 3 + 1, 32 << 20);
 }
 
 const skx_index *model_both_strands(const index_model *model)

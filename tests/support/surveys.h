@@ -7,6 +7,9 @@
 /* One to three threads, by turns, and little memory. */
 const skx_resources *test_resources(void);
 
+/* These threads and memory, and the test's folder. It lasts until the next call. */
+const skx_resources *test_resources_of(unsigned threads, uint64_t memory);
+
 /* Built when it is first asked for, and kept until exit. NULL unless the model is DNA. */
 const skx_index *model_both_strands(const index_model *model);
 

@@ -1,6 +1,6 @@
 /* Maximal exact matches and matching statistics, against a table of all pairs of starts. */
 #include "io/bits.h"
-#include "tests/support/model.h"
+#include "tests/support/surveys.h"
 
 #include <stdlib.h>
 
@@ -145,7 +145,9 @@ static size_t check_mems(const query_truth *truth, const skx_query_options *quer
     skx_error error;
     options.size = sizeof options;
     options.dropped = &dropped;
-    assert_ok(skx_mems(truth->model->index, query, &options, gather_matches, &got, &error), &error);
+    assert_ok(skx_mems(truth->model->index, query, &options, test_resources_of(2, SKX_MIB(1)),
+                       gather_matches, &got, &error),
+              &error);
     assert_int_equal(got.count, expected.count);
     assert_int_equal(dropped, too_frequent);
     for (size_t i = 0; i < skx_min(got.count, expected.count); i++)
@@ -169,7 +171,8 @@ static void check_statistics(const query_truth *truth, const skx_query_options *
 {
     gathered got = {0};
     skx_error error;
-    assert_ok(skx_matching_statistics(truth->model->index, query, gather_lengths, &got, &error),
+    assert_ok(skx_matching_statistics(truth->model->index, query, test_resources_of(2, SKX_MIB(1)),
+                                      gather_lengths, &got, &error),
               &error);
     assert_int_equal(got.count, truth->length);
     for (size_t i = 0; i < got.count; i++) {
@@ -193,9 +196,7 @@ static size_t check_query(query_truth *truth, uint64_t *seed, uint64_t shortest)
         skx_query_options query = {
             .size = sizeof query,
             .sequence = {truth->strands[0], truth->length},
-            .strands = length == shortest ? SKX_STRAND_BOTH : (skx_strands)random_below(seed, 3),
-            .threads = 2,
-            .memory = SKX_MIB(1)};
+            .strands = length == shortest ? SKX_STRAND_BOTH : (skx_strands)random_below(seed, 3)};
         uint64_t most = 1 + random_below(seed, 1U << random_below(seed, 9));
         count += check_mems(truth, &query, (skx_mem_options){.min_length = length});
         check_mems(truth, &query, (skx_mem_options){.min_length = length, .max_occurrences = most});
@@ -254,16 +255,14 @@ static void a_sink_can_cancel_and_a_wrong_option_is_refused(void **state)
     static char letters[50000];
     memset(letters, 'A', sizeof letters - 1);
     skx_index *index = index_of_files(SKX_ALPHABET_TEXT, (const char *[]){"a", letters, NULL});
-    skx_query_options query = {.size = sizeof query,
-                               .sequence = {letters, sizeof letters - 1},
-                               .threads = 3,
-                               .memory = SKX_MIB(3)};
+    skx_query_options query = {.size = sizeof query, .sequence = {letters, sizeof letters - 1}};
+    const skx_resources *resources = test_resources_of(3, SKX_MIB(3));
     skx_error error;
     int calls = 0;
-    assert_int_equal(skx_mems(index, &query, NULL, refuse_matches, &calls, &error),
+    assert_int_equal(skx_mems(index, &query, NULL, resources, refuse_matches, &calls, &error),
                      SKX_ERROR_CANCELLED);
     skx_mem_options wrong = {.size = sizeof wrong, .unique = (skx_uniqueness)3};
-    assert_int_equal(skx_mems(index, &query, &wrong, refuse_matches, &calls, &error),
+    assert_int_equal(skx_mems(index, &query, &wrong, resources, refuse_matches, &calls, &error),
                      SKX_ERROR_ARGUMENT);
     assert_int_equal(calls, 1);
     skx_close(index);

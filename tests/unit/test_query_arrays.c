@@ -1,7 +1,7 @@
 /* Holds the text, the arrays, range minima, LCE, ranks and exports against brute force. */
 #include "index/query/minima.h"
-#include "tests/support/model.h"
 #include "tests/support/simulate.h"
+#include "tests/support/surveys.h"
 
 #include <stdlib.h>
 
@@ -139,8 +139,9 @@ static gathered exported(const skx_index *index, skx_export_options options)
     gathered bytes = {0};
     skx_error error;
     options.size = sizeof options;
-    options.temp_dir = test_folder();
-    assert_ok(skx_export(index, &options, gather_bytes, &bytes, &error), &error);
+    assert_ok(
+        skx_export(index, &options, test_resources_of(3, SKX_MIB(8)), gather_bytes, &bytes, &error),
+        &error);
     return bytes;
 }
 
@@ -190,7 +191,7 @@ static void arrays_are_exported_in_every_width(void **state)
     FOR_EACH_MODEL (model) {
         invert(model->suffix_array, model->suffixes, ranks, model->length);
         for (size_t i = 0; i < SKX_COUNT_OF(widths); i++) {
-            skx_export_options options = {.width = widths[i], .threads = 2, .memory = SKX_MIB(8)};
+            skx_export_options options = {.width = widths[i]};
             check_export(model->index, options, model->suffix_array, model->suffixes);
             options.array = SKX_EXPORT_LCP;
             check_export(model->index, options, model->lcp, model->suffixes);
@@ -218,8 +219,7 @@ static void exports_of_many_blocks_keep_their_order_in_little_memory(void **stat
     memset(genome + 1000, 'N', 50);
     skx_index *index = index_of_files(SKX_ALPHABET_DNA, (const char *[]){"g", genome, NULL});
     size_t suffixes = index->header.suffixes;
-    skx_export_options options = {
-        .size = sizeof options, .width = 8, .threads = 3, .memory = SKX_MIB(8)};
+    skx_export_options options = {.size = sizeof options, .width = 8};
     skx_error error;
     assert_ok(skx_read_suffix_array(index, 0, suffixes, values, &error), &error);
     check_export(index, options, values, suffixes);
@@ -230,13 +230,14 @@ static void exports_of_many_blocks_keep_their_order_in_little_memory(void **stat
     check_export(index, options, ranks, LENGTH);
     for (options.array = SKX_EXPORT_SA; options.array <= SKX_EXPORT_BWT; options.array++) {
         int calls = 0;
-        assert_int_equal(skx_export(index, &options, refuse_bytes, &calls, &error),
+        assert_int_equal(skx_export(index, &options, test_resources_of(3, SKX_MIB(8)), refuse_bytes,
+                                    &calls, &error),
                          SKX_ERROR_CANCELLED);
         assert_int_equal(calls, 1);
     }
-    assert_int_equal(skx_export(index, &options, NULL, NULL, &error), SKX_ERROR_ARGUMENT);
+    assert_int_equal(skx_export(index, &options, NULL, NULL, NULL, &error), SKX_ERROR_ARGUMENT);
     options = (skx_export_options){.size = sizeof options, .width = 3};
-    assert_int_equal(skx_export(index, &options, NULL, NULL, &error), SKX_ERROR_ARGUMENT);
+    assert_int_equal(skx_export(index, &options, NULL, NULL, NULL, &error), SKX_ERROR_ARGUMENT);
     skx_close(index);
 }
 

@@ -1,6 +1,6 @@
 /* A damaged header is refused. On damaged sections every query ends, with answers in range. */
 #include "index/index.h"
-#include "tests/support/model.h"
+#include "tests/support/surveys.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -211,9 +211,11 @@ static void query_arrays(const skx_index *index, uint64_t *seed)
         assert_true(skx_lce_backward(index, a, b) <= skx_min(a, b) + 1);
         assert_true(rank == SKX_NONE || rank < header->suffixes);
     }
-    skx_export_options options = {.size = sizeof options, .threads = 1, .memory = SKX_MIB(8)};
+    skx_export_options options = {.size = sizeof options};
     for (; options.array <= SKX_EXPORT_BWT; options.array++)
-        assert_ok(skx_export(index, &options, ignore_bytes, NULL, &error), &error);
+        assert_ok(skx_export(index, &options, test_resources_of(1, SKX_MIB(8)), ignore_bytes, NULL,
+                             &error),
+                  &error);
 }
 
 static void query_matches(skx_index *index, const index_model *model, uint64_t *seed)
@@ -230,16 +232,15 @@ static void query_matches(skx_index *index, const index_model *model, uint64_t *
                   &error);
     }
     model_sample(model, seed, letters, LONGEST);
-    skx_query_options query = {
-        .size = sizeof query, .sequence = {letters, LONGEST}, .threads = 1, .memory = SKX_MIB(8)};
-    skx_status status = skx_lcs_query(index, &query, check_matches, index, &error);
+    skx_query_options query = {.size = sizeof query, .sequence = {letters, LONGEST}};
+    const skx_resources *few = test_resources_of(1, SKX_MIB(8));
+    skx_status status = skx_lcs_query(index, &query, few, check_matches, index, &error);
     assert_true(status == SKX_OK || status == SKX_ERROR_CANCELLED);
-    skx_lcs_options within = {
-        .size = sizeof within, .by = SKX_BY_RECORD, .threads = 1, .memory = SKX_MIB(8)};
+    skx_lcs_options within = {.size = sizeof within, .by = SKX_BY_RECORD};
     for (within.at_least = 1; within.at_least <= skx_min(index->header.records, 2);
          within.at_least++) {
         uint64_t length;
-        assert_ok(skx_lcs_within(index, &within, &length, check_hits, index, &error), &error);
+        assert_ok(skx_lcs_within(index, &within, few, &length, check_hits, index, &error), &error);
         assert_true(length <= index->header.length);
     }
 }

@@ -1,6 +1,6 @@
 /* Holds both forms of longest common substring against dynamic programming and brute force. */
 #include "io/bits.h"
-#include "tests/support/model.h"
+#include "tests/support/surveys.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -89,20 +89,20 @@ static bool read_ties(void *context, const skx_match *matches, size_t count)
 }
 
 static tie_digest found_ties(const skx_index *index, const query_set *queries,
-                             skx_query_options options)
+                             skx_query_options options, const skx_resources *resources)
 {
     tie_reader reader = {.queries = queries};
     skx_error error;
     options.size = sizeof options;
     options.sequence = queries->letters[0];
-    assert_ok(skx_lcs_query(index, &options, read_ties, &reader, &error), &error);
+    assert_ok(skx_lcs_query(index, &options, resources, read_ties, &reader, &error), &error);
     return reader.digest;
 }
 
 static void check_query(const index_model *model, const query_set *queries,
-                        skx_query_options options)
+                        skx_query_options options, const skx_resources *resources)
 {
-    tie_digest found = found_ties(model->index, queries, options);
+    tie_digest found = found_ties(model->index, queries, options, resources);
     tie_digest expected = true_ties(model, queries, options.strands);
     assert_int_equal(found.length, expected.length);
     assert_int_equal(found.count, expected.count);
@@ -127,9 +127,8 @@ static void every_longest_match_of_a_sequence_is_found(void **state)
             size_t length = trial ? random_below(&seed, 40 * trial) : LONGEST_QUERY;
             sample_in_pieces(model, &seed, letters, length);
             check_query(model, &(query_set){1, {{letters, length}}, {""}},
-                        (skx_query_options){.strands = (skx_strands)(trial % 3),
-                                            .threads = 2,
-                                            .memory = SKX_MIB(64)});
+                        (skx_query_options){.strands = (skx_strands)(trial % 3)},
+                        test_resources_of(2, SKX_MIB(64)));
         }
 }
 
@@ -154,7 +153,8 @@ static void every_longest_match_of_a_file_is_found(void **state)
                                  (int)queries.letters[i].length, queries.letters[i].bytes);
         }
         test_path path = test_write_file("queries.fa", file, size);
-        check_query(model, &queries, (skx_query_options){.path = path.text, .threads = 1});
+        check_query(model, &queries, (skx_query_options){.path = path.text},
+                    test_resources_of(1, 0));
     }
 }
 
@@ -172,7 +172,7 @@ static void a_long_periodic_query_ties_at_every_period(void **state)
     for (size_t offset = 0; offset + TEXT <= QUERY; offset += 3)
         add_tie(&expected, TEXT, tie_key(0, offset, 0, false));
     tie_digest found = found_ties(index, &(query_set){1, {{letters, QUERY}}, {""}},
-                                  (skx_query_options){.threads = 3});
+                                  (skx_query_options){0}, test_resources_of(3, 0));
     assert_memory_equal(&found, &expected, sizeof found);
     skx_close(index);
 }
@@ -196,11 +196,12 @@ static void ties_outlive_their_batch_until_a_longer_match_comes(void **state)
     test_path path = test_write_file("reads.fa", file, size);
     skx_index *index =
         index_of_files(SKX_ALPHABET_DNA, (const char *[]){"g", ">g\nCCGATTACAGG\n", NULL});
-    skx_query_options options = {
-        .size = sizeof options, .path = path.text, .threads = 1, .memory = SKX_MIB(16)};
+    skx_query_options options = {.size = sizeof options, .path = path.text};
     gathered names = {0};
     skx_error error;
-    assert_ok(skx_lcs_query(index, &options, list_names, &names, &error), &error);
+    assert_ok(skx_lcs_query(index, &options, test_resources_of(1, SKX_MIB(16)), list_names, &names,
+                            &error),
+              &error);
     assert_int_equal(names.count, 17);
     assert_memory_equal(names.items, "5999,11999,17999,", 17);
     free(names.items);
@@ -241,13 +242,15 @@ static uint64_t first_shared(const sharing *rule, size_t length)
     return SKX_NONE;
 }
 
-static void check_within(const sharing *rule, const skx_lcs_options *options)
+static void check_within(const sharing *rule, const skx_lcs_options *options, unsigned threads)
 {
     const index_model *model = rule->model;
     gathered hits = {0};
     uint64_t length = SKX_NONE;
     skx_error error;
-    assert_ok(skx_lcs_within(model->index, options, &length, gather_hits, &hits, &error), &error);
+    assert_ok(skx_lcs_within(model->index, options, test_resources_of(threads, SKX_MIB(8)), &length,
+                             gather_hits, &hits, &error),
+              &error);
     assert_int_equal(first_shared(rule, length + 1), SKX_NONE);
     uint64_t example = length > 0 ? first_shared(rule, length) : 0;
     assert_int_not_equal(example, SKX_NONE);
@@ -276,9 +279,7 @@ static void any_choice_of_groups_has_its_longest_substring(void **state)
             skx_lcs_options options = {.size = sizeof options,
                                        .by = (skx_grouping)(trial % 3),
                                        .groups = trial % 4 ? chosen : NULL,
-                                       .group_count = 1 + random_below(&seed, 6),
-                                       .threads = 1 + trial % 5,
-                                       .memory = SKX_MIB(8)};
+                                       .group_count = 1 + random_below(&seed, 6)};
             sharing rule = {.model = model,
                             .by_genome = options.by == SKX_BY_AUTO ? model->genomes > 1
                                                                    : options.by == SKX_BY_GENOME};
@@ -289,7 +290,7 @@ static void any_choice_of_groups_has_its_longest_substring(void **state)
                 rule.needed += rule.takes_part[group] |= !options.groups;
             options.at_least = random_below(&seed, rule.needed + 1);
             rule.needed = options.at_least ? options.at_least : rule.needed;
-            check_within(&rule, &options);
+            check_within(&rule, &options, 1 + trial % 5);
         }
 }
 
@@ -301,11 +302,12 @@ static void a_shared_substring_may_span_the_ranks_of_several_threads(void **stat
         between[i] = "AAG"[i % 3];
     skx_index *index = index_of_files(SKX_ALPHABET_DNA,
                                       (const char *[]){"a", "AAC", "b", between, "c", "AAT", NULL});
-    skx_lcs_options options = {.size = sizeof options, .threads = 8};
     gathered hits = {0};
     uint64_t length;
     skx_error error;
-    assert_ok(skx_lcs_within(index, &options, &length, gather_hits, &hits, &error), &error);
+    assert_ok(
+        skx_lcs_within(index, NULL, test_resources_of(8, 0), &length, gather_hits, &hits, &error),
+        &error);
     assert_int_equal(length, 2);
     assert_int_equal(hits.count, 3);
     free(hits.items);
@@ -323,7 +325,7 @@ static void impossible_choices_are_refused(void **state)
     for (size_t i = 0; i < SKX_COUNT_OF(wrong); i++) {
         uint64_t length;
         skx_error error;
-        assert_int_equal(skx_lcs_within(model->index, &wrong[i], &length, NULL, NULL, &error),
+        assert_int_equal(skx_lcs_within(model->index, &wrong[i], NULL, &length, NULL, NULL, &error),
                          SKX_ERROR_ARGUMENT);
     }
 }
@@ -334,7 +336,7 @@ static void assert_texts_share(const char *const *files, const char *expected)
     gathered hits = {0};
     uint64_t length;
     skx_error error;
-    assert_ok(skx_lcs_within(index, NULL, &length, gather_hits, &hits, &error), &error);
+    assert_ok(skx_lcs_within(index, NULL, NULL, &length, gather_hits, &hits, &error), &error);
     assert_int_equal(length, strlen(expected));
     size_t text = 0;
     for (; files[2 * text]; text++)
@@ -356,7 +358,7 @@ static void textbook_examples_hold(void **state)
     tie_digest expected = {0};
     add_tie(&expected, 5, tie_key(0, 2, (uint64_t)(strstr(text, "alive") - text), false));
     tie_digest found =
-        found_ties(index, &(query_set){1, {{"sealiver", 8}}, {""}}, (skx_query_options){0});
+        found_ties(index, &(query_set){1, {{"sealiver", 8}}, {""}}, (skx_query_options){0}, NULL);
     assert_memory_equal(&found, &expected, sizeof found);
     skx_close(index);
 }

@@ -121,7 +121,7 @@ static void check_pairs(const index_model *model, const triples *all, skx_repeat
     }
     options.size = sizeof options;
     options.min_length = least_length(model);
-    options.dropped = &dropped;
+    options.any_dropped = &dropped;
     skx_error error;
     assert_ok(skx_repeats(model->index, &options, test_resources(), gather_pairs, &found, &error),
               &error);
@@ -213,7 +213,7 @@ static void check_overlaps(const index_model *model, skx_overlap_options options
             triples_add(&expected, end - length, starts[b], length);
     }
     options.size = sizeof options;
-    options.dropped = &dropped;
+    options.any_dropped = &dropped;
     skx_error error;
     assert_ok(skx_overlaps(model->index, &options, test_resources(), gather_pairs, &found, &error),
               &error);

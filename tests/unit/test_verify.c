@@ -96,7 +96,8 @@ static void reseal(specimen *index)
 
 static skx_status verify(specimen *index, bool full, unsigned threads, uint64_t room)
 {
-    skx_verify_options options = {sizeof options, full, threads, SKX_MIB(64)};
+    skx_verify_options options = {
+        .size = sizeof options, .full = full, .threads = threads, .memory = SKX_MIB(64)};
     return skx_verify_in_room(index->path.text, &options, room, &index->error);
 }
 
@@ -294,7 +295,8 @@ static void too_small_a_budget_is_refused(void **state)
 {
     (void)state;
     specimen index = build_simulated(SIMULATE_RANDOM, 100);
-    skx_verify_options options = {sizeof options, true, 500, SKX_MIB(15)};
+    skx_verify_options options = {
+        .size = sizeof options, .full = true, .threads = 500, .memory = SKX_MIB(15)};
     assert_int_equal(skx_verify(index.path.text, &options, &index.error), SKX_ERROR_MEMORY);
     options.memory = SKX_MIB(16);
     assert_ok(skx_verify(index.path.text, &options, &index.error), &index.error);
@@ -334,7 +336,8 @@ static void the_budget_holds_for_a_text_that_exceeds_it(void **state)
     file = fopen("/proc/self/clear_refs", "w"); /* "5" lowers the peak to the present size */
     assert_true(file && fputs("5", file) >= 0 && fclose(file) == 0);
     uint64_t before = peak_resident_bytes();
-    skx_verify_options options = {sizeof options, true, 64, BUDGET};
+    skx_verify_options options = {
+        .size = sizeof options, .full = true, .threads = 64, .memory = BUDGET};
     assert_ok(skx_verify(index.path.text, &options, &index.error), &index.error);
     assert_in_range(peak_resident_bytes() - before, 1, BUDGET - PROGRAM);
     discard(&index);

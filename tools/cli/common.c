@@ -1,6 +1,9 @@
 #include "tools/cli/common.h"
 
+#include "io/error.h"
 #include "tools/cli/progress.h"
+
+#include <string.h>
 
 common_options common;
 
@@ -19,3 +22,16 @@ const option_choice strand_choices[] = {{"both", SKX_STRAND_BOTH},
                                         {"forward", SKX_STRAND_FORWARD},
                                         {"reverse", SKX_STRAND_REVERSE},
                                         {0}};
+
+bool prints_results(void)
+{
+    return !common.output || strcmp(common.output, "-") == 0;
+}
+
+skx_status check_plot_path(const char *path, skx_error *error)
+{
+    if (path && strcmp(path, "-") == 0 && prints_results())
+        return skx_fail(error, SKX_ERROR_ARGUMENT,
+                        "the plot and the results cannot share standard output; add -o FILE");
+    return SKX_OK;
+}

@@ -17,6 +17,12 @@ extern common_options common;
 extern const option_choice alphabet_choices[], group_choices[], progress_choices[],
     strand_choices[];
 
+/* Whether the results go to standard output. */
+bool prints_results(void);
+
+/* Refuses a --plot that would go where the results do. `path` may be NULL. */
+SKX_CHECK skx_status check_plot_path(const char *path, skx_error *error);
+
 enum { MAX_THREADS = 4096 };
 
 /* Each is the inside of a row: write {OPTION_THREADS}. */

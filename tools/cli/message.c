@@ -8,7 +8,7 @@
 #define ERASE_TO_END "\033[K"
 
 static bool as_json;
-static atomic_bool transient_shown;
+static atomic_bool transient_shown, has_given_way;
 
 static void write_standard_error(const char *bytes, size_t length)
 {
@@ -95,4 +95,15 @@ void message_clear(void)
     static const char erase[] = "\r" ERASE_TO_END;
     if (atomic_exchange(&transient_shown, false))
         write_standard_error(erase, sizeof erase - 1);
+}
+
+void message_give_way(void)
+{
+    has_given_way = true;
+    message_clear();
+}
+
+bool message_has_given_way(void)
+{
+    return has_given_way;
 }

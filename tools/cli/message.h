@@ -34,6 +34,10 @@ void message_send(const message_line *line);
 void message_show_transient(const char *text);
 void message_clear(void);
 
+/* Results are about to appear among these lines. Progress that was not asked for ends here. */
+void message_give_way(void);
+bool message_has_given_way(void);
+
 static inline skx_status fail_out_of_memory(skx_error *error)
 {
     return skx_fail(error, SKX_ERROR_MEMORY, "out of memory");

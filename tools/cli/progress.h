@@ -7,18 +7,27 @@
 
 typedef enum { PROGRESS_AUTO, PROGRESS_TEXT, PROGRESS_JSON, PROGRESS_NONE } progress_style;
 
+/* A rising value, and where its present rise began. Times are seconds on the monotonic clock. */
+typedef struct {
+    double value, first_value, since;
+} progress_trend;
+
 typedef struct {
     progress_style style;
     bool on_terminal;
-    char stage[48];
-    uint64_t done, done_at_pass_start;
-    double started, pass_started, shown; /* seconds on the monotonic clock */
+    char stage[24];
+    progress_trend pass, whole; /* of `done`, and of `fraction` */
+    double started, shown;
 } progress_meter;
 
-/* PROGRESS_AUTO is text that shows only once the command has proved slow. */
+/* PROGRESS_AUTO is text that shows only once the command has proved slow, and that gives way to
+ * results: see message_give_way. */
 progress_meter progress_start(progress_style style);
 
 /* Cheap when nothing is due. Call it from one thread at a time. */
 void progress_update(progress_meter *meter, const skx_progress *progress);
+
+/* progress_update as the library's callback: it cancels once a signal has asked for a stop. */
+bool progress_show(void *meter, const skx_progress *progress);
 
 #endif

@@ -95,3 +95,11 @@ readable readable_time(double seconds)
                        whole / 60 % 60);
     return result;
 }
+
+readable readable_wait(double seconds)
+{
+    readable result = readable_time(ceil(seconds));
+    if (seconds <= 59)
+        (void)snprintf(result.text, sizeof result.text, "%.0f s", ceil(seconds));
+    return result;
+}

@@ -20,5 +20,6 @@ readable readable_count(uint64_t count);   /* 4,639,675 */
 readable readable_size(uint64_t bytes);    /* 25.3 MiB */
 readable readable_rate(double per_second); /* 31.5 M/s */
 readable readable_time(double seconds);    /* 4.2 s, 3 min 07 s, 2 h 05 min */
+readable readable_wait(double seconds);    /* the same, but 5 s: a guess has no tenths */
 
 #endif

@@ -35,11 +35,6 @@ static const option options[] = {
     {OPTION_PROGRESS},
     {0}};
 
-typedef struct {
-    index_job job;
-    skx_progress progress;
-} exporter;
-
 static skx_status read_call(skx_export_options *export, skx_error *error)
 {
     unsigned chosen = 0;
@@ -61,48 +56,33 @@ static skx_status read_call(skx_export_options *export, skx_error *error)
     if (export->end_mark && strlen(export->end_mark) > 1)
         return skx_fail(error, SKX_ERROR_ARGUMENT, "--end-mark takes one byte, or \\0, not '%s'",
                         given.end_mark);
-    if (!is_bwt && (!common.output || strcmp(common.output, "-") == 0) && isatty(STDOUT_FILENO))
+    if (!is_bwt && prints_results() && isatty(STDOUT_FILENO))
         return skx_fail(
             error, SKX_ERROR_ARGUMENT,
             "the array is binary; name a file with -o, or read it as text with 'skewdex dump'");
     return SKX_OK;
 }
 
-static uint64_t exported_bytes(const skx_export_options *export, const skx_info *info)
-{
-    if (export->array == SKX_EXPORT_BWT)
-        return info->suffixes + info->runs;
-    uint64_t values = export->array == SKX_EXPORT_ISA ? info->length : info->suffixes;
-    return values * (export->width ? export->width : info->entry_width);
-}
-
 static bool write_block(void *context, const void *bytes, size_t count)
 {
-    exporter *self = context;
-    output_write(&self->job.output, bytes, count);
-    self->progress.done += count;
-    progress_update(&self->job.meter, &self->progress);
-    return !self->job.output.failure;
+    output_file *output = context;
+    output_write(output, bytes, count);
+    return !output->failure;
 }
 
 static skx_status run(operand_list operands, skx_error *error)
 {
-    skx_export_options export = {.size = sizeof export, .temp_dir = common.temp_dir};
+    skx_export_options export = {.size = sizeof export};
     skx_status status = read_call(&export, error);
     if (status != SKX_OK)
         return status;
-    exporter self;
+    index_job job;
     /* The BWT reads the text at random, so its pages must stay. */
     skx_access access = export.array == SKX_EXPORT_BWT ? SKX_ACCESS_DEFAULT : SKX_ACCESS_SEQUENTIAL;
-    status = job_open(&self.job, operands.words[0], access, NULL, error);
-    if (status == SKX_OK) {
-        export.threads = self.job.threads;
-        export.memory = self.job.memory;
-        self.progress =
-            (skx_progress){.stage = "bytes", .total = exported_bytes(&export, &self.job.info)};
-        status = skx_export(self.job.index, &export, write_block, &self, error);
-    }
-    return job_close(&self.job, status, error);
+    status = job_open(&job, operands.words[0], access, NULL, error);
+    if (status == SKX_OK)
+        status = skx_export(job.index, &export, &job.resources, write_block, &job.output, error);
+    return job_close(&job, status, error);
 }
 
 const command_spec export_command = {

@@ -105,7 +105,7 @@ static skx_status print_typed(extractor *self, operand_list typed, skx_error *er
 
 static skx_status print_listed(extractor *self, skx_error *error)
 {
-    skx_ledger ledger = {.limit = self->job.memory};
+    skx_ledger ledger = {.limit = self->job.resources.memory};
     skx_read_options reading = job_read_options(&self->job, &ledger);
     skx_lines *lines = NULL;
     skx_status status = skx_lines_open(&lines, given.file, &reading, error);

@@ -152,7 +152,9 @@ static skx_status take(void *context, relay_batch *batch, skx_error *error)
 {
     find_context *find = context;
     finder *self = batch->state;
-    return patterns_take(&find->source, &self->patterns, &batch->count, error);
+    skx_status status = patterns_take(&find->source, &self->patterns, &batch->count, error);
+    batch->share_read = find->source.share_read;
+    return status;
 }
 
 static skx_status answer(void *context, const relay_batch *batch, skx_error *error)
@@ -277,7 +279,7 @@ static skx_status refuse_file_names(operand_list typed, skx_error *error)
  */
 static skx_status find_all(index_job *job, operand_list typed, skx_error *error)
 {
-    skx_ledger ledger = {.limit = job->memory / 2};
+    skx_ledger ledger = {.limit = job->resources.memory / 2};
     skx_read_options reading = job_read_options(job, &ledger);
     find_context find = {.index = job->index, .source = {.typed = typed, .ledger = &ledger}};
     relay_work work = {.stage = "patterns",
@@ -288,9 +290,10 @@ static skx_status find_all(index_job *job, operand_list typed, skx_error *error)
                        .take = take,
                        .answer = most_differences() > 0 ? answer_approximately : answer,
                        .finish = finish};
-    find.locating = (skx_locate_options){.size = sizeof find.locating,
-                                         .max_hits = given.max_hits,
-                                         .memory = job->memory / 4 / relay_threads(job, &work)};
+    find.locating =
+        (skx_locate_options){.size = sizeof find.locating,
+                             .max_hits = given.max_hits,
+                             .memory = job->resources.memory / 4 / relay_threads(job, &work)};
     skx_status status = SKX_OK;
     if (job->info.alphabet != SKX_ALPHABET_TEXT)
         status = refuse_file_names(typed, error);

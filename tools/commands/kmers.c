@@ -67,7 +67,8 @@ static skx_status list(survey_job *survey, const skx_kmer_options *counting, skx
     self.symbols = malloc(self.batch * skx_min(given.k, survey->job.info.length) + 1);
     if (!self.symbols)
         return fail_out_of_memory(error);
-    skx_status status = skx_kmers(index, counting, &survey->resources, print_kmers, &self, error);
+    skx_status status =
+        skx_kmers(index, counting, &survey->job.resources, print_kmers, &self, error);
     free(self.symbols);
     return status;
 }
@@ -103,7 +104,7 @@ static skx_status tally(survey_job *survey, const skx_kmer_options *counting, wr
                         skx_error *error)
 {
     histogram self = {0};
-    skx_status status = skx_kmer_histogram(survey->job.index, counting, &survey->resources,
+    skx_status status = skx_kmer_histogram(survey->job.index, counting, &survey->job.resources,
                                            keep_bins, &self, error);
     if (status == SKX_ERROR_CANCELLED && self.capacity > 0)
         status = fail_out_of_memory(error);
@@ -121,19 +122,11 @@ static skx_status tally(survey_job *survey, const skx_kmer_options *counting, wr
     return status;
 }
 
-static skx_status open_picture(const index_job *job, output_file *picture, skx_error *error)
-{
-    skx_status status = output_open(picture, given.plot, error);
-    if (status == SKX_OK)
-        status = output_spare(picture, job->path, error);
-    return status == SKX_OK && picture->path ? output_spare(&job->output, picture->path, error)
-                                             : status;
-}
-
 static skx_status count(survey_job *survey, skx_error *error)
 {
     output_file picture = {0};
-    skx_status status = given.plot ? open_picture(&survey->job, &picture, error) : SKX_OK;
+    skx_status status =
+        given.plot ? job_open_picture(&survey->job, &picture, given.plot, error) : SKX_OK;
     if (status == SKX_OK && given.canonical)
         status = survey_build_both_strands(survey, error);
     skx_kmer_options counting = {sizeof counting, given.k, given.min_count, survey->both_strands};
@@ -150,7 +143,8 @@ static skx_status run(operand_list operands, skx_error *error)
         return skx_fail(error, SKX_ERROR_ARGUMENT, "give the k-mers' length with -k");
     if ((given.high || given.plot) && !given.histogram)
         return skx_fail(error, SKX_ERROR_ARGUMENT, "--high and --plot go with --histogram");
-    return survey_run(operands.words[0], count, error);
+    skx_status status = check_plot_path(given.plot, error);
+    return status != SKX_OK ? status : survey_run(operands.words[0], count, error);
 }
 
 const command_spec kmers_command = {

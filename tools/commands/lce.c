@@ -108,14 +108,17 @@ static skx_status take(void *context, relay_batch *batch, skx_error *error)
     for (batch->count = 0; batch->count < limit && room < self->bytes + BATCH_BYTES;) {
         skx_row row;
         skx_status status = read_pair(list, &row, error);
-        if (status != SKX_OK || row.count == 0)
+        if (status != SKX_OK)
             return status;
+        if (row.count == 0)
+            break;
         for (size_t side = 0; side < 2; side++) {
             self->typed[side][batch->count] = room;
             room = mempcpy(room, row.fields[side].text, row.fields[side].length + 1);
         }
         self->line[batch->count++] = skx_lines_number(list->lines);
     }
+    batch->share_read = skx_lines_share_read(list->lines);
     return SKX_OK;
 }
 
@@ -152,7 +155,7 @@ static skx_status answer(void *context, const relay_batch *batch, skx_error *err
 
 static skx_status extend_listed(index_job *job, skx_error *error)
 {
-    skx_ledger ledger = {.limit = job->memory / 2};
+    skx_ledger ledger = {.limit = job->resources.memory / 2};
     skx_read_options reading = job_read_options(job, &ledger);
     pair_list list = {.index = job->index};
     relay_work work = {.stage = "pairs",

@@ -24,6 +24,7 @@ static const option options[] = {
     {OPTION_MEMORY},
     {OPTION_NO_TEMP_DIR},
     {OPTION_PRELOAD},
+    {OPTION_PROGRESS},
     {0}};
 
 typedef struct {
@@ -44,8 +45,8 @@ static bool print_matches(void *context, const skx_match *matches, size_t count)
 
 static skx_status against_query(lcs_printer *self, const char *path, skx_error *error)
 {
-    skx_query_options query = job_query_options(&self->job, path);
-    return skx_lcs_query(self->job.index, &query, print_matches, self, error);
+    skx_query_options query = job_query_options(path);
+    return skx_lcs_query(self->job.index, &query, &self->job.resources, print_matches, self, error);
 }
 
 static bool print_places(void *context, const skx_hit *hits, size_t count)
@@ -79,14 +80,13 @@ static skx_status within_index(lcs_printer *self, const comma_list *names, skx_e
                               .by = given.by ? (skx_grouping)given.by : usual,
                               .groups = groups,
                               .group_count = names->count,
-                              .at_least = given.at_least,
-                              .threads = job->threads,
-                              .memory = job->memory};
+                              .at_least = given.at_least};
     skx_status status = groups || names->count == 0 ? SKX_OK : fail_out_of_memory(error);
     for (size_t i = 0; status == SKX_OK && i < names->count; i++)
         status = find_group(job->index, within.by, names->items[i], &groups[i], error);
     if (status == SKX_OK)
-        status = skx_lcs_within(job->index, &within, &self->length, print_places, self, error);
+        status = skx_lcs_within(job->index, &within, &job->resources, &self->length, print_places,
+                                self, error);
     free(groups);
     return status;
 }

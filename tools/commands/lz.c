@@ -24,7 +24,7 @@ static bool print_factors(void *context, const skx_span *factors, size_t count)
 
 static skx_status factor(survey_job *survey, skx_error *error)
 {
-    return skx_lz_factors(survey->job.index, &given, &survey->resources, print_factors, survey,
+    return skx_lz_factors(survey->job.index, &given, &survey->job.resources, print_factors, survey,
                           error);
 }
 

@@ -77,12 +77,6 @@ static bool plot_query(void *context, skx_string name, skx_string letters)
     return true;
 }
 
-static bool show_progress(void *context, const skx_progress *progress)
-{
-    progress_update(&((mem_printer *)context)->job.meter, progress);
-    return true;
-}
-
 static skx_status print_mems(mem_printer *self, const skx_query_options *query, skx_error *error)
 {
     uint64_t dropped = 0;
@@ -91,9 +85,9 @@ static skx_status print_mems(mem_printer *self, const skx_query_options *query, 
                               .unique = (skx_uniqueness)given.unique,
                               .max_occurrences = given.max_occurrences,
                               .dropped = &dropped,
-                              .begin_query = self->plot ? plot_query : NULL,
-                              .progress = show_progress};
-    skx_status status = skx_mems(self->job.index, query, &wanted, print_matches, self, error);
+                              .begin_query = self->plot ? plot_query : NULL};
+    skx_status status =
+        skx_mems(self->job.index, query, &wanted, &self->job.resources, print_matches, self, error);
     if (status == SKX_OK && dropped > 0)
         message(MESSAGE_WARNING, "--max-occurrences dropped %s %s", readable_count(dropped).text,
                 dropped == 1 ? "match" : "matches");
@@ -105,13 +99,7 @@ static skx_status print_and_plot(mem_printer *self, const skx_query_options *que
                                  skx_error *error)
 {
     output_file picture;
-    skx_status status = output_open(&picture, given.plot, error);
-    if (status == SKX_OK)
-        status = output_spare(&picture, self->job.path, error);
-    if (status == SKX_OK)
-        status = output_spare(&picture, query->path, error);
-    if (status == SKX_OK && picture.path)
-        status = output_spare(&self->job.output, picture.path, error);
+    skx_status status = job_open_picture(&self->job, &picture, given.plot, error);
     if (status == SKX_OK) {
         self->plot = dotplot_new(self->job.index);
         status = self->plot ? print_mems(self, query, error) : fail_out_of_memory(error);
@@ -130,11 +118,7 @@ static skx_status check_call(skx_error *error)
                         "--statistics does not go with -l, --unique, --max-occurrences or --plot");
     if (given.unique && given.max_occurrences)
         return skx_fail(error, SKX_ERROR_ARGUMENT, "choose one of --unique and --max-occurrences");
-    if (given.plot && strcmp(given.plot, "-") == 0 &&
-        (!common.output || strcmp(common.output, "-") == 0))
-        return skx_fail(error, SKX_ERROR_ARGUMENT,
-                        "the plot and the matches cannot share standard output; add -o FILE");
-    return SKX_OK;
+    return check_plot_path(given.plot, error);
 }
 
 static skx_status run(operand_list operands, skx_error *error)
@@ -144,10 +128,10 @@ static skx_status run(operand_list operands, skx_error *error)
         return status;
     mem_printer self = {0};
     status = job_open(&self.job, operands.words[0], SKX_ACCESS_DEFAULT, operands.words[1], error);
-    skx_query_options query = job_query_options(&self.job, operands.words[1]);
+    skx_query_options query = job_query_options(operands.words[1]);
     if (status == SKX_OK && given.statistics)
-        status = skx_matching_statistics(self.job.index, &query, print_statistics, &self.job.output,
-                                         error);
+        status = skx_matching_statistics(self.job.index, &query, &self.job.resources,
+                                         print_statistics, &self.job.output, error);
     else if (status == SKX_OK)
         status = (given.plot ? print_and_plot : print_mems)(&self, &query, error);
     return job_close(&self.job, status, error);

@@ -184,12 +184,6 @@ static bool print_matches(void *context, const skx_match *matches, size_t count)
     return !self->job.output.failure;
 }
 
-static bool show_progress(void *context, const skx_progress *progress)
-{
-    progress_update(&((mummer_printer *)context)->job.meter, progress);
-    return true;
-}
-
 static skx_status measure_labels(mummer_printer *self, skx_error *error)
 {
     self->label_lengths = calloc(self->job.info.records + 1, sizeof *self->label_lengths);
@@ -210,8 +204,7 @@ static skx_status print_queries(mummer_printer *self, operand_list queries, skx_
     skx_mem_options wanted = {.size = sizeof wanted,
                               .min_length = given.min_length,
                               .unique = given.max_match ? SKX_UNIQUE_NONE : unique,
-                              .begin_query = begin_query,
-                              .progress = show_progress};
+                              .begin_query = begin_query};
     self->may_warn =
         !given.only_bases && info->alphabet == SKX_ALPHABET_DNA && info->suffixes < info->length;
     skx_status status =
@@ -219,8 +212,9 @@ static skx_status print_queries(mummer_printer *self, operand_list queries, skx_
     for (size_t i = 0; status == SKX_OK && i < queries.count; i++)
         status = output_spare(&self->job.output, queries.words[i], error);
     for (size_t i = 0; status == SKX_OK && i < queries.count; i++) {
-        skx_query_options query = job_query_options(&self->job, queries.words[i]);
-        status = skx_mems(self->job.index, &query, &wanted, print_matches, self, error);
+        skx_query_options query = job_query_options(queries.words[i]);
+        status = skx_mems(self->job.index, &query, &wanted, &self->job.resources, print_matches,
+                          self, error);
     }
     if (status == SKX_OK)
         settle_reverse_header(self);

@@ -18,14 +18,15 @@ static const option options[] = {
 
 static skx_status print_contained(survey_job *survey, skx_error *error)
 {
-    return skx_contained(survey->job.index, &survey->resources, survey_print_pairs, survey, error);
+    return skx_contained(survey->job.index, &survey->job.resources, survey_print_pairs, survey,
+                         error);
 }
 
 static skx_status print_overlaps(survey_job *survey, skx_error *error)
 {
     bool dropped = false;
     skx_overlap_options wanted = {sizeof wanted, given.min_length, given.max_occurrences, &dropped};
-    skx_status status = skx_overlaps(survey->job.index, &wanted, &survey->resources,
+    skx_status status = skx_overlaps(survey->job.index, &wanted, &survey->job.resources,
                                      survey_print_pairs, survey, error);
     return survey_tell_dropped(status, dropped, "overlaps");
 }

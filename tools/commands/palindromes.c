@@ -13,7 +13,7 @@ static const option options[] = {
 
 static skx_status print_palindromes(survey_job *survey, skx_error *error)
 {
-    return skx_palindromes(survey->job.index, &given, &survey->resources, survey_print_places,
+    return skx_palindromes(survey->job.index, &given, &survey->job.resources, survey_print_places,
                            survey, error);
 }
 

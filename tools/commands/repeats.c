@@ -28,8 +28,8 @@ static const option options[] = {
 static skx_status print_tandem(survey_job *survey, skx_error *error)
 {
     skx_tandem_options tandem = {sizeof tandem, given.pairs.min_length, given.max_period};
-    return skx_tandem_repeats(survey->job.index, &tandem, &survey->resources, survey_print_values,
-                              survey, error);
+    return skx_tandem_repeats(survey->job.index, &tandem, &survey->job.resources,
+                              survey_print_values, survey, error);
 }
 
 static skx_status print_pairs(survey_job *survey, skx_error *error)
@@ -38,10 +38,10 @@ static skx_status print_pairs(survey_job *survey, skx_error *error)
     skx_status status = given.inverted ? survey_build_both_strands(survey, error) : SKX_OK;
     skx_repeat_options pairs = given.pairs;
     pairs.both_strands = survey->both_strands;
-    pairs.dropped = &dropped;
+    pairs.any_dropped = &dropped;
     survey->inverted = given.inverted;
     if (status == SKX_OK)
-        status = skx_repeats(survey->job.index, &pairs, &survey->resources, survey_print_pairs,
+        status = skx_repeats(survey->job.index, &pairs, &survey->job.resources, survey_print_pairs,
                              survey, error);
     return survey_tell_dropped(status, dropped, "repeats");
 }

@@ -21,7 +21,7 @@ static skx_status print_unique(survey_job *survey, skx_error *error)
     if (status != SKX_OK)
         return status;
     skx_unique_options unique = {sizeof unique, given_k, survey->both_strands};
-    return skx_unique(survey->job.index, &unique, &survey->resources,
+    return skx_unique(survey->job.index, &unique, &survey->job.resources,
                       given_k ? survey_print_places : survey_print_values, survey, error);
 }
 

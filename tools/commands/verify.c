@@ -1,6 +1,7 @@
 #include "tools/commands/commands.h"
 
-#include "tools/cli/signals.h"
+#include "tools/cli/message.h"
+#include "tools/cli/progress.h"
 #include "tools/output/output.h"
 
 static bool full;
@@ -13,23 +14,29 @@ static const option options[] = {
     {OPTION_THREADS},
     {OPTION_MEMORY},
     {OPTION_NO_TEMP_DIR},
+    {OPTION_PROGRESS},
     {"quiet", 'q', .help = "print nothing if the index is sound", .flag = &common.quiet},
     {0}};
 
 static skx_status run(operand_list operands, skx_error *error)
 {
     const char *path = operands.words[0];
+    bool is_silent = common.quiet && common.progress == PROGRESS_AUTO;
+    progress_meter meter =
+        progress_start(is_silent ? PROGRESS_NONE : (progress_style)common.progress);
     skx_verify_options checks = {.size = sizeof checks,
                                  .full = full,
                                  .threads = (unsigned)common.threads,
-                                 .memory = common.memory};
+                                 .memory = common.memory,
+                                 .progress = progress_show,
+                                 .context = &meter};
     output_file output;
-    signals_guard_mapping(path);
     skx_status status = output_open(&output, common.output, error);
     if (status == SKX_OK)
         status = output_spare(&output, path, error);
     if (status == SKX_OK)
         status = skx_verify(path, &checks, error);
+    message_clear();
     if (status == SKX_OK && !common.quiet) {
         put_name(&output.writer, (skx_string){path, strlen(path)});
         put_string(&output.writer,

@@ -11,7 +11,7 @@ static void new_line(const json_writer *json)
 static void begin_member(json_writer *json, const char *key)
 {
     if (json->has_members)
-        put_char(json->out, ',');
+        put_string(json->out, json->on_one_line ? ", " : ",");
     if (json->depth > 0)
         new_line(json);
     if (key)
@@ -44,7 +44,7 @@ void json_number(json_writer *json, const char *key, uint64_t value)
     put_format(json->out, "%" PRIu64, value);
 }
 
-void json_seconds(json_writer *json, const char *key, double value)
+void json_decimal(json_writer *json, const char *key, double value)
 {
     begin_member(json, key);
     put_format(json->out, "%.6f", value);

@@ -17,7 +17,7 @@ void json_open(json_writer *json, const char *key, char bracket);
 void json_close(json_writer *json, char bracket);
 
 void json_number(json_writer *json, const char *key, uint64_t value);
-void json_seconds(json_writer *json, const char *key, double value);
+void json_decimal(json_writer *json, const char *key, double value);
 void json_boolean(json_writer *json, const char *key, bool value);
 void json_string(json_writer *json, const char *key, const char *value);
 

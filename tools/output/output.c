@@ -50,6 +50,8 @@ void output_write(output_file *output, const char *bytes, size_t length)
         else
             note_failure(output, errno);
     }
+    if (output->meets_messages)
+        message_give_way();
     while (length > 0 && !output->failure) {
         ssize_t written = write(output->descriptor, bytes, length);
         if (written > 0) {
@@ -81,6 +83,16 @@ static skx_status open_file(output_file *output, skx_error *error)
     return SKX_OK;
 }
 
+/* A pipe may end at the terminal too. */
+static bool meets_messages(int descriptor)
+{
+    struct stat results, messages;
+    if (fstat(descriptor, &results) != 0 || fstat(STDERR_FILENO, &messages) != 0)
+        return false;
+    return (results.st_dev == messages.st_dev && results.st_ino == messages.st_ino) ||
+           (isatty(STDERR_FILENO) && (S_ISFIFO(results.st_mode) || isatty(descriptor)));
+}
+
 skx_status output_open(output_file *output, const char *path, skx_error *error)
 {
     memset(output, 0, sizeof *output);
@@ -90,6 +102,7 @@ skx_status output_open(output_file *output, const char *path, skx_error *error)
     skx_status status = buffer ? SKX_OK : fail_out_of_memory(error);
     if (status == SKX_OK && output->path)
         status = open_file(output, error);
+    output->meets_messages = meets_messages(output->descriptor);
     if (status == SKX_OK)
         output->writer = (writer){buffer, buffer, buffer + BUFFER_BYTES, .drain = drain};
     else

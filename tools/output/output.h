@@ -11,6 +11,7 @@ typedef struct {
     int failure;    /* errno of the first write that failed */
     bool holds_old; /* the file's earlier content is still there */
     bool removable;
+    bool meets_messages; /* it may show where standard error does */
 } output_file;
 
 /* A `path` of NULL or "-" is standard output. An existing file keeps its content until the first

@@ -18,8 +18,8 @@ static void put_stages(json_writer *json, const skx_build_report *report)
     for (unsigned i = 0; i < report->stage_count; i++) {
         json_open(json, NULL, '{');
         json_string(json, "name", report->stages[i].name);
-        json_seconds(json, "seconds", report->stages[i].seconds);
-        json_seconds(json, "cpu_seconds", report->stages[i].cpu_seconds);
+        json_decimal(json, "seconds", report->stages[i].seconds);
+        json_decimal(json, "cpu_seconds", report->stages[i].cpu_seconds);
         json_close(json, '}');
     }
     json_close(json, ']');
@@ -53,8 +53,8 @@ void report_put_json(writer *out, const skx_build_report *report, bool dry_run)
     json_number(&json, "length", report->length);
     json_number(&json, "suffixes", report->suffixes);
     json_number(&json, "index_bytes", report->index_bytes);
-    json_seconds(&json, "seconds", report->seconds);
-    json_seconds(&json, "cpu_seconds", report->cpu_seconds);
+    json_decimal(&json, "seconds", report->seconds);
+    json_decimal(&json, "cpu_seconds", report->cpu_seconds);
     json_number(&json, "peak_memory_bytes", report->peak_memory_bytes);
     json_number(&json, "peak_temp_bytes", report->peak_temp_bytes);
     json_number(&json, "temp_bytes_written", report->temp_bytes_written);

@@ -7,19 +7,8 @@
 #include "tools/cli/signals.h"
 #include "tools/cli/units.h"
 
-#include <sys/stat.h>
-
 #define PROGRAM_MEMORY SKX_MIB(4) /* code, stacks and the output's buffer */
 #define LEAST_MEMORY SKX_MIB(8)
-
-/* Results that go to a terminal, or through a pipe perhaps to one, must not be drawn over. */
-static progress_style progress_for(const output_file *output)
-{
-    struct stat file;
-    bool to_file = fstat(output->descriptor, &file) == 0 && S_ISREG(file.st_mode);
-    return common.progress == PROGRESS_AUTO && !to_file ? PROGRESS_NONE
-                                                        : (progress_style)common.progress;
-}
 
 static skx_status open_index(index_job *job, skx_access access, skx_error *error)
 {
@@ -41,10 +30,17 @@ skx_status job_open(index_job *job, const char *path, skx_access access, const c
 {
     /* Unasked, a query leaves half of the job's memory to the index's pages. */
     uint64_t budget = common.memory ? common.memory : skx_max(skx_job_memory() / 2, LEAST_MEMORY);
-    *job = (index_job){.path = path,
-                       .info.size = sizeof job->info,
-                       .threads = common.threads ? (unsigned)common.threads : skx_job_threads(),
-                       .memory = skx_excess(budget, PROGRAM_MEMORY)};
+    *job = (index_job){
+        .path = path,
+        .input = input,
+        .info.size = sizeof job->info,
+        .resources = {.size = sizeof job->resources,
+                      .threads = common.threads ? (unsigned)common.threads : skx_job_threads(),
+                      .memory = skx_excess(budget, PROGRAM_MEMORY),
+                      .temp_dir = common.temp_dir,
+                      .progress = progress_show,
+                      .warn = message_warn,
+                      .context = &job->meter}};
     if (budget < LEAST_MEMORY)
         return skx_fail(error, SKX_ERROR_MEMORY,
                         "a budget of %s is too small; raise --memory to %s or more",
@@ -56,7 +52,7 @@ skx_status job_open(index_job *job, const char *path, skx_access access, const c
         status = output_spare(&job->output, path, error);
     if (status == SKX_OK)
         status = output_spare(&job->output, input, error);
-    job->meter = progress_start(progress_for(&job->output));
+    job->meter = progress_start((progress_style)common.progress);
     return status;
 }
 
@@ -68,18 +64,26 @@ skx_status job_close(index_job *job, skx_status status, skx_error *error)
     return status == SKX_ERROR_ARGUMENT ? SKX_ERROR_INPUT : status;
 }
 
+skx_status job_open_picture(const index_job *job, output_file *picture, const char *path,
+                            skx_error *error)
+{
+    skx_status status = output_open(picture, path, error);
+    if (status == SKX_OK)
+        status = output_spare(picture, job->path, error);
+    if (status == SKX_OK)
+        status = output_spare(picture, job->input, error);
+    return status == SKX_OK && picture->path ? output_spare(&job->output, picture->path, error)
+                                             : status;
+}
+
 skx_read_options job_read_options(const index_job *job, skx_ledger *ledger)
 {
     return (skx_read_options){
         .ledger = ledger, .alphabet = job->info.alphabet, .threads = 1, .warn = message_warn};
 }
 
-skx_query_options job_query_options(const index_job *job, const char *path)
+skx_query_options job_query_options(const char *path)
 {
-    return (skx_query_options){.size = sizeof(skx_query_options),
-                               .path = path,
-                               .strands = (skx_strands)common.strands,
-                               .threads = job->threads,
-                               .memory = job->memory,
-                               .warn = message_warn};
+    return (skx_query_options){
+        .size = sizeof(skx_query_options), .path = path, .strands = (skx_strands)common.strands};
 }

@@ -59,6 +59,7 @@ skx_status patterns_take(pattern_source *source, pattern_batch *batch, size_t *c
                               : keep(&room, query->name, query->name_length);
     }
     *count = read.count;
+    source->share_read = read.share_read;
     return SKX_OK;
 }
 

@@ -12,6 +12,7 @@ typedef struct {
     operand_list typed;
     skx_queries *file; /* may be NULL */
     skx_ledger *ledger;
+    double share_read; /* of the file */
 } pattern_source;
 
 /* Ready for use when zero. */

@@ -1,6 +1,6 @@
 #include "tools/run/reference.h"
 
-#include "index/query/options.h"
+#include "index/options.h"
 #include "tools/cli/common.h"
 #include "tools/cli/message.h"
 #include "tools/cli/signals.h"
@@ -25,12 +25,6 @@ static bool is_index(const char *path)
     return status != SKX_ERROR_NOT_INDEX;
 }
 
-static bool on_progress(void *meter, const skx_progress *progress)
-{
-    progress_update(meter, progress);
-    return !signals_stop();
-}
-
 static skx_status build_into(const char *output, const char *input, skx_error *error)
 {
     progress_meter meter = progress_start((progress_style)common.progress);
@@ -41,7 +35,7 @@ static skx_status build_into(const char *output, const char *input, skx_error *e
                                .memory = common.memory,
                                .threads = (unsigned)common.threads,
                                .force = true,
-                               .progress = on_progress,
+                               .progress = progress_show,
                                .warn = message_warn,
                                .context = &meter};
     signals_catch_stops();

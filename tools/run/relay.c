@@ -1,164 +1,108 @@
 #include "tools/run/relay.h"
 
-#include "io/bits.h"
+#include "io/turns.h"
 #include "tools/cli/message.h"
 
-#include <pthread.h>
 #include <stdlib.h>
 
 enum {
-    SLOTS_PER_THREAD = 4, /* how far a thread may run ahead of a slow batch */
     LEAST_BUFFER = 64 << 10,
     MOST_BUFFER = 8 << 20,
-    BATCH_OUTPUT =
-        256 << 10 /* the aim, so that a buffer is still in the cache when it is written */
+    BATCH_OUTPUT = 256 << 10 /* the aim: a buffer is then still in the cache when it is written */
 };
 
-typedef struct relay_state relay_state;
-
-/* Holds the results of the batch with number `ticket`. */
 typedef struct {
-    _Alignas(SKX_CACHE_LINE) writer writer;
-    relay_state *relay;
-    uint64_t ticket, tasks_through, bytes_drained;
-    bool parked;
-    skx_error error;
-} relay_slot;
-
-struct relay_state {
-    index_job *job;
     const relay_work *work;
-    relay_slot *slots;
-    size_t slot_count, buffer_bytes;
+    skx_turns turns;
 
     pthread_mutex_t intake; /* guards `take`, and these: */
-    uint64_t next_ticket, next_task;
+    uint64_t batches, tasks;
     bool exhausted;
+} relay_state;
 
-    pthread_mutex_t order; /* guards each slot's `parked`, and these: */
-    pthread_cond_t turn_passed;
-    uint64_t turn; /* whoever has this ticket owns the output and `failure` */
-    bool ended;
-    skx_error failure;
-};
+/* A thread's writer, whose buffer is the tray of its current batch. */
+typedef struct {
+    writer writer;
+    skx_tray *tray;
+    uint64_t bytes; /* that the batch has given */
+} tray_writer;
 
-/* Returns false if a failure has ended the work. */
-static bool await_turn(relay_state *relay, uint64_t turn)
+static void settle_count(tray_writer *self)
 {
-    pthread_mutex_lock(&relay->order);
-    while (relay->turn < turn && !relay->ended)
-        pthread_cond_wait(&relay->turn_passed, &relay->order);
-    bool goes_on = !relay->ended;
-    pthread_mutex_unlock(&relay->order);
-    return goes_on;
-}
-
-static size_t bytes_held(const relay_slot *slot)
-{
-    return (size_t)(slot->writer.at - slot->writer.start);
+    self->tray->count = (size_t)(self->writer.at - self->writer.start);
+    self->bytes += self->tray->count;
+    self->writer.at = self->writer.start;
 }
 
 static void drain_in_turn(writer *out)
 {
-    relay_slot *slot = (relay_slot *)out;
-    output_file *output = &slot->relay->job->output;
-    bool has_turn = await_turn(slot->relay, slot->ticket);
-    if (has_turn)
-        output_write(output, out->start, bytes_held(slot));
-    out->stopped = !has_turn || output->failure;
-    slot->bytes_drained += bytes_held(slot);
-    out->at = out->start;
+    tray_writer *self = (tray_writer *)out;
+    settle_count(self);
+    out->stopped = !skx_tray_empty(self->tray);
 }
 
-/* Returns false if the work must end here. */
-static bool deliver(relay_state *relay, const relay_slot *slot)
+static skx_status deliver(void *context, const skx_tray *tray, skx_error *error)
 {
-    index_job *job = relay->job;
-    if (bytes_held(slot) > 0)
-        output_write(&job->output, slot->writer.start, bytes_held(slot));
-    progress_update(&job->meter, &(skx_progress){.stage = relay->work->stage,
-                                                 .done = slot->tasks_through,
-                                                 .total = relay->work->total});
-    if (job->output.failure)
-        skx_error_set(&relay->failure, SKX_ERROR_CANCELLED, "the output failed");
-    else if (slot->error.status != SKX_OK)
-        relay->failure = slot->error;
-    return relay->failure.status == SKX_OK;
+    index_job *job = context;
+    if (tray->count > 0)
+        output_write(&job->output, tray->items, tray->count);
+    progress_update(&job->meter, &tray->progress);
+    return job->output.failure ? skx_fail(error, SKX_ERROR_CANCELLED, "the output failed") : SKX_OK;
 }
 
-/* The thread whose batch has the turn also delivers the parked ones that follow it. */
-static void hand_in(relay_state *relay, relay_slot *slot)
-{
-    pthread_mutex_lock(&relay->order);
-    slot->parked = true;
-    while (slot->parked && slot->ticket == relay->turn && !relay->ended) {
-        pthread_mutex_unlock(&relay->order);
-        bool goes_on = deliver(relay, slot);
-        pthread_mutex_lock(&relay->order);
-        slot->parked = false;
-        relay->ended = !goes_on;
-        slot = &relay->slots[++relay->turn % relay->slot_count];
-        pthread_cond_broadcast(&relay->turn_passed);
-    }
-    pthread_mutex_unlock(&relay->order);
-}
-
-static skx_status load(relay_state *relay, relay_slot *slot, relay_batch *batch)
+static skx_status load(const relay_state *relay, relay_batch *batch, skx_error *error)
 {
     const relay_work *work = relay->work;
-    char *buffer = slot->writer.start ? slot->writer.start : malloc(relay->buffer_bytes);
-    batch->out = &slot->writer;
-    batch->first = relay->next_task;
+    batch->first = relay->tasks;
     if (!batch->state)
         batch->state = calloc(1, work->state_bytes);
-    slot->writer = (writer){buffer, buffer, buffer ? buffer + relay->buffer_bytes : NULL,
-                            .drain = drain_in_turn};
-    if (!buffer || !batch->state) {
+    if (!batch->state) {
         batch->count = 0;
-        return fail_out_of_memory(&slot->error);
+        return fail_out_of_memory(error);
     }
     if (work->total > 0 || !work->take)
         batch->count = skx_min(batch->count, work->total - batch->first);
-    return work->take && batch->count > 0 ? work->take(work->context, batch, &slot->error) : SKX_OK;
+    return work->take && batch->count > 0 ? work->take(work->context, batch, error) : SKX_OK;
 }
 
-/* Returns the slot of the next batch, or NULL at the end. */
-static relay_slot *take_batch(relay_state *relay, relay_batch *batch)
+/* Returns the batch's tray, or NULL at the end. `error->status` tells how loading went. */
+static skx_tray *take_batch(relay_state *relay, relay_batch *batch, skx_error *error)
 {
-    relay_slot *slot = NULL;
     pthread_mutex_lock(&relay->intake);
-    if (!relay->exhausted &&
-        await_turn(relay, skx_excess(relay->next_ticket + 1, relay->slot_count))) {
-        slot = &relay->slots[relay->next_ticket % relay->slot_count];
-        slot->relay = relay;
-        slot->ticket = relay->next_ticket++;
-        slot->bytes_drained = 0;
-        slot->error.status = load(relay, slot, batch);
-        slot->tasks_through = relay->next_task += batch->count;
-        relay->exhausted = batch->count == 0 || slot->error.status != SKX_OK;
+    skx_tray *tray = relay->exhausted ? NULL : skx_turns_claim(&relay->turns, relay->batches++);
+    if (tray) {
+        error->status = load(relay, batch, error);
+        relay->tasks += batch->count;
+        relay->exhausted = batch->count == 0 || error->status != SKX_OK;
+        tray->progress =
+            (skx_progress){relay->work->stage, relay->tasks, relay->work->total, batch->share_read};
     }
     pthread_mutex_unlock(&relay->intake);
-    return slot;
+    return tray;
 }
 
 /* Starts small, so that a few heavy tasks are shared out, and doubles while the output allows. */
-static size_t next_batch_size(const relay_state *relay, const relay_slot *slot, size_t count)
+static size_t next_batch_size(const relay_work *work, const tray_writer *out, size_t count)
 {
-    uint64_t aim = skx_min(BATCH_OUTPUT, relay->buffer_bytes / 2);
-    uint64_t fitting = count * aim / (slot->bytes_drained + bytes_held(slot) + 1);
-    return skx_clamp(skx_min(skx_max(fitting, count / 2), 2 * count), 1, relay->work->batch_limit);
+    uint64_t fitting = count * skx_min(BATCH_OUTPUT, out->tray->capacity / 2) / (out->bytes + 1);
+    return skx_clamp(skx_min(skx_max(fitting, count / 2), 2 * count), 1, work->batch_limit);
 }
 
 static void work_through(relay_state *relay)
 {
     const relay_work *work = relay->work;
-    relay_batch batch = {.count = 1};
-    for (relay_slot *slot = take_batch(relay, &batch); slot; slot = take_batch(relay, &batch)) {
-        skx_error error;
-        if (batch.count > 0 && work->answer(work->context, &batch, &error) != SKX_OK)
-            slot->error = error;
-        batch.count = next_batch_size(relay, slot, batch.count);
-        hand_in(relay, slot);
+    tray_writer out;
+    relay_batch batch = {.count = 1, .out = &out.writer};
+    skx_error error, answering;
+    for (skx_tray *tray; (tray = take_batch(relay, &batch, &error)) != NULL;) {
+        char *buffer = tray->items;
+        out = (tray_writer){{buffer, buffer, buffer + tray->capacity, .drain = drain_in_turn},
+                            .tray = tray};
+        if (batch.count > 0 && work->answer(work->context, &batch, &answering) != SKX_OK)
+            error = answering;
+        settle_count(&out);
+        batch.count = next_batch_size(work, &out, batch.count);
+        skx_tray_hand_in(tray, error.status, &error);
     }
     if (batch.state && work->finish)
         work->finish(batch.state);
@@ -167,36 +111,32 @@ static void work_through(relay_state *relay)
 
 unsigned relay_threads(const index_job *job, const relay_work *work)
 {
-    uint64_t affordable = job->memory / 4 / (work->state_bytes + SLOTS_PER_THREAD * LEAST_BUFFER);
-    uint64_t useful = work->total > 0 ? work->total : job->threads;
-    return (unsigned)skx_clamp(skx_min(affordable, useful), 1, job->threads);
+    uint64_t affordable =
+        job->resources.memory / 4 / (work->state_bytes + SKX_TRAYS_PER_THREAD * LEAST_BUFFER);
+    uint64_t useful = work->total > 0 ? work->total : job->resources.threads;
+    return (unsigned)skx_clamp(skx_min(affordable, useful), 1, job->resources.threads);
 }
 
 skx_status relay_run(index_job *job, const relay_work *work, skx_error *error)
 {
     unsigned threads = relay_threads(job, work);
-    uint64_t share = skx_excess(job->memory / 4 / threads, work->state_bytes);
-    relay_state relay = {
-        .job = job,
-        .work = work,
-        .slot_count = threads > 1 ? (size_t)threads * SLOTS_PER_THREAD : 1,
-        .buffer_bytes = threads > 1 ? skx_clamp(share / SLOTS_PER_THREAD, LEAST_BUFFER, MOST_BUFFER)
-                                    : skx_clamp(share, LEAST_BUFFER, 2 * BATCH_OUTPUT),
-        .intake = PTHREAD_MUTEX_INITIALIZER,
-        .order = PTHREAD_MUTEX_INITIALIZER,
-        .turn_passed = PTHREAD_COND_INITIALIZER};
-    relay.slots = aligned_alloc(SKX_CACHE_LINE, relay.slot_count * sizeof *relay.slots);
-    if (!relay.slots)
-        return fail_out_of_memory(error);
-    memset(relay.slots, 0, relay.slot_count * sizeof *relay.slots);
-
+    uint64_t share = skx_excess(job->resources.memory / 4 / threads, work->state_bytes);
+    skx_turn_options ordering = {
+        .threads = threads,
+        .item_bytes = 1,
+        .tray_bytes = threads > 1
+                          ? skx_clamp(share / SKX_TRAYS_PER_THREAD, LEAST_BUFFER, MOST_BUFFER)
+                          : skx_clamp(share, LEAST_BUFFER, 2 * BATCH_OUTPUT),
+        .deliver = deliver,
+        .context = job};
+    skx_ledger ledger = {.limit = job->resources.memory};
+    relay_state relay = {.work = work, .intake = PTHREAD_MUTEX_INITIALIZER};
+    skx_status status = skx_turns_open(&relay.turns, &ordering, &ledger, error);
+    if (status == SKX_OK) {
 #pragma omp parallel num_threads(threads)
-    work_through(&relay);
-
-    for (size_t i = 0; i < relay.slot_count; i++)
-        free(relay.slots[i].writer.start);
-    free(relay.slots);
-    if (relay.failure.status != SKX_OK)
-        *error = relay.failure;
-    return relay.failure.status;
+        work_through(&relay);
+        status = skx_turns_status(&relay.turns, error);
+    }
+    skx_turns_close(&relay.turns);
+    return status;
 }

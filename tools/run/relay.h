@@ -1,8 +1,6 @@
 /* Works through a stream of tasks on several threads, and writes their results in the tasks' order.
  *
- * A thread takes a batch of tasks, and formats their results into a buffer of the batch's own. A
- * batch that ends before its turn is parked, and its thread goes on; one that fills its buffer
- * waits for its turn. So memory is bounded, whatever a task gives. */
+ * A thread takes a batch of tasks, and formats their results onto a tray of io/turns.h. */
 #ifndef SKX_TOOLS_RELAY_H
 #define SKX_TOOLS_RELAY_H
 
@@ -12,6 +10,7 @@ typedef struct {
     void *state;    /* the thread's own `state_bytes`, zero at first */
     uint64_t first; /* the number of the batch's first task */
     size_t count;
+    double share_read; /* of the tasks' file; `take` sets it if it can tell */
     writer *out;
 } relay_batch;
 

@@ -1,5 +1,4 @@
-/* What the commands on a whole index share: the library's resources, the other strand, and lines
- * for spans and pairs. */
+/* What the commands on a whole index share: the other strand, and lines for spans and pairs. */
 #ifndef SKX_TOOLS_SURVEY_H
 #define SKX_TOOLS_SURVEY_H
 
@@ -25,7 +24,6 @@ typedef struct {
 typedef struct {
     index_job job;
     writer *out;
-    skx_resources resources;
     skx_index *both_strands; /* NULL unless it was asked for */
     label_cache labels;
     known_record known[2]; /* for each side of a pair */
@@ -47,7 +45,7 @@ void survey_put_bed(survey_job *survey, const skx_span *span, char separator);
 
 /* Sinks whose context is the survey_job. They print BED3, bedGraph and PAF. */
 skx_span_sink survey_print_places, survey_print_values;
-skx_pair_sink survey_print_pairs;
+skx_repeat_sink survey_print_pairs;
 
 /* For a command with --max-occurrences that has ended with `status`, which it returns. */
 skx_status survey_tell_dropped(skx_status status, bool dropped, const char *what);

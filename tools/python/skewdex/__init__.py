@@ -5,6 +5,9 @@ plus the offset in the record. Only region strings, as in "chr1:1-100", count fr
 """
 from ._index import Index, Match, Record, Strand
 from ._library import ArgumentError, BudgetError, Error, FileError, FormatError, InputError
+from ._library import library as _loaded
+
+__version__: str = _loaded.skx_version().decode()
 
 __all__ = ["ArgumentError", "BudgetError", "Error", "FileError", "FormatError", "Index",
            "InputError", "Match", "Record", "Strand"]

@@ -75,6 +75,10 @@ def _within(value: int, low: int, high: int, what: str) -> int:
     return int(value)
 
 
+def _resources(threads: int) -> c.Resources:
+    return c.Resources(threads=_within(threads, 0, 2**16, "threads"))
+
+
 class Index:
     """An index file, mapped. Any number of threads may query it at the same time."""
 
@@ -186,9 +190,9 @@ class Index:
     def lcs(self, query: Letters, strand: Strand = "both", threads: int = 0) -> list[Match]:
         """The longest substrings that the query shares with the index: every tie."""
         letters = _encode(query)
-        options = c.QueryOptions(letters=letters, length=len(letters), strands=_strands(strand),
-                                 threads=_within(threads, 0, 2**16, "threads"))
-        matches = collect(c.MATCH, library.skx_lcs_query, self._handle, byref(options))
+        options = c.QueryOptions(letters=letters, length=len(letters), strands=_strands(strand))
+        matches = collect(c.MATCH, library.skx_lcs_query, self._handle, byref(options),
+                          byref(_resources(threads)))
         return [Match(offset, length, *hit) for *_, offset, length, hit in matches.tolist()]
 
     def lcs_within(self, by: Literal["auto", "genome", "record"] = "auto", at_least: int = 0,
@@ -196,10 +200,10 @@ class Index:
         """The length of the longest substring that all genomes or records hold, or `at_least` of
         them, and its first place in each. "auto" takes genomes if there are several."""
         options = c.LcsOptions(by=_choice(by, ["auto", "genome", "record"]),
-                               at_least=_within(at_least, 0, 2**32, "at_least"),
-                               threads=_within(threads, 0, 2**16, "threads"))
+                               at_least=_within(at_least, 0, 2**32, "at_least"))
         length = c_uint64()
-        hits = collect(c.HIT, library.skx_lcs_within, self._handle, byref(options), byref(length))
+        hits = collect(c.HIT, library.skx_lcs_within, self._handle, byref(options),
+                       byref(_resources(threads)), byref(length))
         return length.value, hits
 
     def _read(self, function: Any, start: int | None, stop: int | None) -> Numbers:

@@ -76,18 +76,22 @@ class Region(ctypes.Structure):
     _fields_ = _members(c_uint64, "record start end")
 
 
+class Resources(Sized):
+    _fields_ = [("size", c_size_t), ("threads", c_uint)]
+
+
 class LocateOptions(Sized):
     _fields_ = [("size", c_size_t), ("max_hits", c_uint64)]
 
 
 class QueryOptions(Sized):
     _fields_ = [("size", c_size_t), ("path", c_char_p), ("letters", c_char_p), ("length", c_size_t),
-                ("strands", c_int), ("threads", c_uint)]
+                ("strands", c_int)]
 
 
 class LcsOptions(Sized):
     _fields_ = [("size", c_size_t), ("by", c_int), ("groups", c_void_p), ("group_count", c_size_t),
-                ("at_least", c_uint64), ("threads", c_uint)]
+                ("at_least", c_uint64)]
 
 
 # The structs that come in arrays.
@@ -101,6 +105,7 @@ Sink = ctypes.CFUNCTYPE(c_bool, c_void_p, c_void_p, c_size_t)
 
 _P = c_void_p
 _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
+    "skx_version": (c_char_p, []),
     "skx_open": (c_int, [c_char_p, _P, _P, _P]),
     "skx_close": (None, [_P]),
     "skx_get_info": (None, [_P, _P]),
@@ -115,8 +120,8 @@ _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "skx_locate": (c_int, [_P, _P, _P, Sink, _P, _P]),
     "skx_lce": (c_uint64, [_P, c_uint64, c_uint64]),
     "skx_lce_batch": (None, [_P, _P, _P, c_size_t, _P]),
-    "skx_lcs_query": (c_int, [_P, _P, Sink, _P, _P]),
-    "skx_lcs_within": (c_int, [_P, _P, _P, Sink, _P, _P]),
+    "skx_lcs_query": (c_int, [_P, _P, _P, Sink, _P, _P]),
+    "skx_lcs_within": (c_int, [_P, _P, _P, _P, Sink, _P, _P]),
 }
 
 
