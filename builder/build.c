@@ -29,12 +29,13 @@ static skx_status check_options(const skx_build_options *options, skx_error *err
 static void warn_of_fewer_threads(const skx_builder *build)
 {
     const skx_plan *plan = &build->plan;
-    char message[128];
+    char message[160];
     if (plan->threads == plan->threads_wanted || !build->options.warn)
         return;
-    (void)snprintf(message, sizeof message,
-                   "using %u of %u threads: the memory budget feeds no more", plan->threads,
-                   plan->threads_wanted);
+    (void)snprintf(message, sizeof message, "using %u of %u threads: %s", plan->threads,
+                   plan->threads_wanted,
+                   plan->threads < plan->team.threads ? "the memory budget feeds no more"
+                                                      : plan->team.why_fewer);
     build->options.warn(build->options.context, message);
 }
 

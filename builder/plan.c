@@ -3,7 +3,6 @@
 #include "builder/resident/kasai.h"
 #include "builder/resident/sample.h"
 #include "io/error.h"
-#include "io/limits.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -34,15 +33,17 @@ static bool can_feed(uint64_t budget, unsigned threads)
 
 skx_status skx_plan_threads(skx_plan *plan, const skx_build_options *options, skx_error *error)
 {
-    *plan = (skx_plan){.budget =
-                           options->memory ? options->memory : skx_job_memory() / 100 * JOB_PERCENT,
+    *plan = (skx_plan){.budget = options->memory,
                        .threads_wanted = options->threads ? options->threads : skx_job_threads()};
+    plan->team = skx_job_team(plan->threads_wanted);
+    if (!plan->budget)
+        plan->budget = skx_job_memory_with(plan->team.threads) / 100 * JOB_PERCENT;
     if (plan->budget < SMALLEST_BUDGET)
         return skx_fail(error, SKX_ERROR_MEMORY,
                         "the memory budget is too small: a build needs %" PRIu64
                         " MiB at least; raise --memory",
                         SMALLEST_BUDGET >> 20);
-    plan->threads = (unsigned)skx_min(plan->threads_wanted, plan->budget / LEAST_WORK);
+    plan->threads = (unsigned)skx_min(plan->team.threads, plan->budget / LEAST_WORK);
     while (plan->threads > 1 && !can_feed(plan->budget, plan->threads))
         plan->threads--;
     plan->ledger_limit = ledger_limit(plan->budget, plan->threads);

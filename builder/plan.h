@@ -4,11 +4,13 @@
 
 #include "index/format.h"
 #include "io/crew.h"
+#include "io/limits.h"
 
 typedef struct {
     uint64_t budget;
     uint64_t ledger_limit; /* the budget, less what code, stacks and small allocations take */
     unsigned threads, threads_wanted;
+    skx_team team; /* those of the wanted threads that the system allows */
     skx_route route;
     unsigned period; /* of the resident route's cover */
 } skx_plan;

@@ -30,7 +30,7 @@ SKX_CHECK static inline skx_status skx_take_options(void *options, size_t size, 
 
 static inline unsigned skx_threads_or_default(unsigned threads)
 {
-    return threads ? threads : skx_job_threads();
+    return skx_job_team(threads).threads;
 }
 
 /* Half is left to the cache that holds the index. */

@@ -7,6 +7,7 @@
 #include <ctype.h>
 #include <limits.h>
 #include <omp.h>
+#include <pthread.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,6 +16,7 @@
 
 #define UNLIMITED UINT64_MAX
 #define DEFAULT_STACK SKX_MIB(8)
+#define LEAST_STACK SKX_KIB(256)
 #define MALLOC_ARENA SKX_MIB(64) /* address space that glibc reserves for each thread */
 
 enum { LINE_BYTES = 2 * PATH_MAX };
@@ -213,28 +215,68 @@ static uint64_t resource_limit(unsigned resource)
     return is_set ? limit.rlim_cur : UNLIMITED;
 }
 
-/* What a limit on address space leaves for buffers. Threads reserve far more of it than they touch,
- * but get half at most: a team too large for that has to shrink. */
-static uint64_t address_space(const char *root, unsigned resource, const char *key,
-                              uint64_t for_threads)
+/* As in OMP_STACKSIZE: kibibytes, unless B, M or G follows. */
+static uint64_t stack_variable(const char *name)
 {
-    uint64_t limit = resource_limit(resource);
+    static const char units[] = "BKMG";
+    const char *text = getenv(name);
+    if (!text)
+        return UNLIMITED;
+    int letter = toupper((unsigned char)text[strspn(text, " \t0123456789")]);
+    const char *unit = strchr(units, letter ? letter : 'K');
+    return unit ? times(parse_number(text), (uint64_t)1 << 10 * (unit - units)) : UNLIMITED;
+}
+
+/* Of each thread that OpenMP starts. The C library's default follows `ulimit -s`. */
+static uint64_t thread_stack(void)
+{
+    uint64_t asked = stack_variable("OMP_STACKSIZE");
+    if (asked == UNLIMITED)
+        asked = stack_variable("GOMP_STACKSIZE");
+    if (asked != UNLIMITED)
+        return asked;
+    size_t usual = DEFAULT_STACK;
+    pthread_attr_t attributes;
+    if (pthread_getattr_default_np(&attributes) == 0) {
+        (void)pthread_attr_getstacksize(&attributes, &usual);
+        pthread_attr_destroy(&attributes);
+    }
+    return usual;
+}
+
+/* A limit on address space, of which threads reserve far more than they touch. */
+typedef struct {
+    unsigned resource;
+    const char *in_use; /* its key in /proc/self/status */
+    uint64_t beside_stack;
+    const char *why_fewer;
+} space_limit;
+
+static const space_limit space_limits[] = {
+    {RLIMIT_AS, "VmSize:", MALLOC_ARENA,
+     "the address space holds no more; raise 'ulimit -v', or lower OMP_STACKSIZE"},
+    {RLIMIT_DATA, "VmData:", 0,
+     "the data segment holds no more; raise 'ulimit -d', or lower OMP_STACKSIZE"}};
+
+static uint64_t space_left(const char *root, const space_limit *space)
+{
+    uint64_t limit = resource_limit(space->resource);
     if (limit == UNLIMITED)
         return UNLIMITED;
-    uint64_t used = number_after(root, "proc/self/status", key);
-    uint64_t left = skx_excess(limit, used == UNLIMITED ? 0 : SKX_KIB(used));
-    return left - skx_min(for_threads, left / 2);
+    uint64_t used = number_after(root, "proc/self/status", space->in_use);
+    return skx_excess(limit, used == UNLIMITED ? 0 : SKX_KIB(used));
 }
 
 static uint64_t rlimit_memory(const char *root, unsigned threads)
 {
-    uint64_t stack = resource_limit(RLIMIT_STACK), workers = skx_excess(threads, 1);
-    if (stack == UNLIMITED)
-        stack = DEFAULT_STACK;
-    uint64_t mapped = address_space(root, RLIMIT_AS, "VmSize:", workers * (stack + MALLOC_ARENA));
-    uint64_t writable = address_space(root, RLIMIT_DATA, "VmData:", workers * stack);
     /* Linux ignores RLIMIT_RSS, but schedulers set it to the job's request. */
-    return skx_min(skx_min(mapped, writable), resource_limit(RLIMIT_RSS));
+    uint64_t least = resource_limit(RLIMIT_RSS);
+    uint64_t workers = skx_probe_team(root, threads).threads - 1;
+    for (size_t i = 0; i < SKX_COUNT_OF(space_limits); i++) {
+        uint64_t reserved = workers * (thread_stack() + space_limits[i].beside_stack);
+        least = skx_min(least, skx_excess(space_left(root, &space_limits[i]), reserved));
+    }
+    return least;
 }
 
 static uint64_t node_memory(const char *root)
@@ -254,6 +296,23 @@ unsigned skx_probe_threads(const char *root, unsigned processors)
     return (unsigned)skx_clamp(skx_min(asked, granted), 1, processors);
 }
 
+skx_team skx_probe_team(const char *root, unsigned wanted)
+{
+    skx_team team = {.threads = wanted};
+    if (wanted == 1)
+        return team;
+    uint64_t stack = thread_stack();
+    if (stack < LEAST_STACK)
+        return (skx_team){1, "their stacks would be too small; set OMP_STACKSIZE to 256K or more"};
+    for (size_t i = 0; i < SKX_COUNT_OF(space_limits); i++) {
+        const space_limit *space = &space_limits[i];
+        uint64_t workers = space_left(root, space) / 2 / (stack + space->beside_stack);
+        if (workers < team.threads - 1) /* the other half is for buffers */
+            team = (skx_team){(unsigned)workers + 1, space->why_fewer};
+    }
+    return team;
+}
+
 uint64_t skx_probe_memory(const char *root, unsigned threads)
 {
     uint64_t granted = skx_min(slurm_memory(), cgroup_limit(root, "memory", group_memory));
@@ -266,7 +325,17 @@ unsigned skx_job_threads(void)
     return skx_probe_threads("", (unsigned)omp_get_num_procs());
 }
 
+skx_team skx_job_team(unsigned wanted)
+{
+    return skx_probe_team("", wanted ? wanted : skx_job_threads());
+}
+
+uint64_t skx_job_memory_with(unsigned threads)
+{
+    return skx_probe_memory("", threads);
+}
+
 uint64_t skx_job_memory(void)
 {
-    return skx_probe_memory("", skx_job_threads());
+    return skx_job_memory_with(skx_job_threads());
 }

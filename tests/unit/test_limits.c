@@ -48,9 +48,9 @@ static void set(const char *name, const char *value)
 
 static int start_on_an_idle_node(void **state)
 {
-    static const char *const variables[] = {"SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE",
-                                            "SLURM_MEM_PER_NODE",  "SLURM_MEM_PER_CPU",
-                                            "OMP_NUM_THREADS",     "OMP_THREAD_LIMIT"};
+    static const char *const variables[] = {
+        "SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "SLURM_MEM_PER_NODE", "SLURM_MEM_PER_CPU",
+        "OMP_NUM_THREADS",     "OMP_THREAD_LIMIT",   "OMP_STACKSIZE",      "GOMP_STACKSIZE"};
     static unsigned trees;
     (void)state;
     for (size_t i = 0; i < SKX_COUNT_OF(variables); i++)
@@ -182,15 +182,36 @@ static void address_space_in_use_and_for_threads_is_not_free(void **state)
                    (unsigned long long)(lowered.rlim_cur - SKX_MIB(1024)) / 1024);
     put("proc/self/status", status);
 
+    set("OMP_STACKSIZE", "36M"); /* with its arena, a thread then takes 100 MiB */
     assert_int_equal(setrlimit(RLIMIT_AS, &lowered), 0);
     test_path root = test_path_of(tree);
     uint64_t alone = skx_probe_memory(root.text, 1), pair = skx_probe_memory(root.text, 2);
     uint64_t crowd = skx_probe_memory(root.text, 64);
+    skx_team fitting = skx_probe_team(root.text, 6), cut = skx_probe_team(root.text, 7);
     assert_int_equal(setrlimit(RLIMIT_AS, &before), 0);
 
     assert_int_equal(alone, SKX_MIB(1024));
-    assert_in_range(pair, SKX_MIB(512), SKX_MIB(1024 - 64));
-    assert_int_equal(crowd, SKX_MIB(512));
+    assert_int_equal(pair, SKX_MIB(924));
+    assert_int_equal(crowd, SKX_MIB(524));
+    assert_true(fitting.threads == 6 && !fitting.why_fewer);
+    assert_true(cut.threads == 6 && strstr(cut.why_fewer, "ulimit -v"));
+}
+
+static void no_thread_is_started_on_too_small_a_stack(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *size;
+        unsigned threads;
+    } cases[] = {{"255", 1}, {"256", 4}, {" 32 k", 1}, {"262143B", 1},
+                 {"1m", 4},  {"1G", 4},  {"", 4},      {"2 pages", 4}};
+    for (size_t i = 0; i < SKX_COUNT_OF(cases); i++) {
+        set("OMP_STACKSIZE", cases[i].size);
+        assert_int_equal(skx_job_team(4).threads, cases[i].threads);
+    }
+    set("GOMP_STACKSIZE", "64");
+    assert_non_null(strstr(skx_job_team(4).why_fewer, "OMP_STACKSIZE"));
+    assert_null(skx_job_team(1).why_fewer);
 }
 
 #define on_a_node(test) cmocka_unit_test_setup(test, start_on_an_idle_node)
@@ -206,6 +227,7 @@ int main(void)
         on_a_node(malformed_sources_set_no_limit),
         on_a_node(variables_lower_the_limits),
         on_a_node(address_space_in_use_and_for_threads_is_not_free),
+        on_a_node(no_thread_is_started_on_too_small_a_stack),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -25,29 +25,42 @@ static skx_status open_index(index_job *job, skx_access access, skx_error *error
     return SKX_OK;
 }
 
+/* Once the index is mapped, since it counts against a limit on address space. Unasked, a query
+ * leaves half of the job's memory to the index's pages. */
+static void share_out(index_job *job)
+{
+    unsigned wanted = common.threads ? (unsigned)common.threads : skx_job_threads();
+    skx_team team = skx_job_team(wanted);
+    if (team.why_fewer)
+        message(MESSAGE_WARNING, "using %u of %u threads: %s", team.threads, wanted,
+                team.why_fewer);
+    uint64_t budget = common.memory;
+    if (!budget)
+        budget = skx_max(skx_job_memory_with(team.threads) / 2, LEAST_MEMORY);
+    job->resources.threads = team.threads;
+    job->resources.memory = budget - PROGRAM_MEMORY;
+}
+
 skx_status job_open(index_job *job, const char *path, skx_access access, const char *input,
                     skx_error *error)
 {
-    /* Unasked, a query leaves half of the job's memory to the index's pages. */
-    uint64_t budget = common.memory ? common.memory : skx_max(skx_job_memory() / 2, LEAST_MEMORY);
-    *job = (index_job){
-        .path = path,
-        .input = input,
-        .info.size = sizeof job->info,
-        .resources = {.size = sizeof job->resources,
-                      .threads = common.threads ? (unsigned)common.threads : skx_job_threads(),
-                      .memory = skx_excess(budget, PROGRAM_MEMORY),
-                      .temp_dir = common.temp_dir,
-                      .progress = progress_show,
-                      .warn = message_warn,
-                      .context = &job->meter}};
-    if (budget < LEAST_MEMORY)
+    *job = (index_job){.path = path,
+                       .input = input,
+                       .info.size = sizeof job->info,
+                       .resources = {.size = sizeof job->resources,
+                                     .temp_dir = common.temp_dir,
+                                     .progress = progress_show,
+                                     .warn = message_warn,
+                                     .context = &job->meter}};
+    if (common.memory && common.memory < LEAST_MEMORY)
         return skx_fail(error, SKX_ERROR_MEMORY,
                         "a budget of %s is too small; raise --memory to %s or more",
-                        readable_size(budget).text, readable_size(LEAST_MEMORY).text);
+                        readable_size(common.memory).text, readable_size(LEAST_MEMORY).text);
     skx_status status = open_index(job, access, error);
-    if (status == SKX_OK)
-        status = output_open(&job->output, common.output, error);
+    if (status != SKX_OK)
+        return status;
+    share_out(job);
+    status = output_open(&job->output, common.output, error);
     if (status == SKX_OK)
         status = output_spare(&job->output, path, error);
     if (status == SKX_OK)
