@@ -6,11 +6,33 @@
 #ifdef SKX_HAVE_URING
 #include <liburing.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 static void ring_close(void *ring)
 {
     io_uring_queue_exit(ring);
     free(ring);
+}
+
+/* Returns 0 if the ring can serve, or the reason why not. */
+static int try_out(struct io_uring *ring)
+{
+    /* A ring takes a descriptor for each thread. Half of them are left for files. */
+    long descriptors = sysconf(_SC_OPEN_MAX);
+    if (descriptors > 0 && ring->ring_fd >= descriptors / 2)
+        return -EMFILE;
+    /* Probing came with plain reads and writes, in Linux 5.6. */
+    struct io_uring_probe *probe = io_uring_get_probe_ring(ring);
+    if (!probe)
+        return -ENOSYS;
+    io_uring_free_probe(probe);
+    /* A sandbox may let a ring be made, and still refuse to enter it. */
+    io_uring_prep_nop(io_uring_get_sqe(ring));
+    int entered = io_uring_submit_and_wait(ring, 1);
+    if (entered < 0)
+        return entered;
+    io_uring_cq_advance(ring, 1);
+    return 0;
 }
 
 static int ring_open(void **state)
@@ -21,15 +43,12 @@ static int ring_open(void **state)
         free(ring);
         return result;
     }
-    /* Probing came with plain reads and writes, in Linux 5.6. */
-    struct io_uring_probe *probe = io_uring_get_probe_ring(ring);
-    if (!probe) {
+    result = try_out(ring);
+    if (result < 0)
         ring_close(ring);
-        return -ENOSYS;
-    }
-    io_uring_free_probe(probe);
-    *state = ring;
-    return 0;
+    else
+        *state = ring;
+    return result;
 }
 
 static int ring_start(void *ring, skx_request *request)
