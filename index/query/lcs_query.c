@@ -104,7 +104,8 @@ static skx_status match_batch(void *context, const skx_packed *packed, skx_error
 typedef struct {
     skx_match_sink *sink;
     void *context;
-    skx_match model; /* all but the hit */
+    skx_match model;     /* all but the hit */
+    uint64_t last_start; /* only damage puts a hit after it */
     size_t count;
     skx_match matches[BLOCK];
 } match_stream;
@@ -113,6 +114,8 @@ static bool add_matches(void *context, const skx_hit *hits, size_t count)
 {
     match_stream *stream = context;
     for (size_t i = 0; i < count; i++) {
+        if (hits[i].position > stream->last_start)
+            continue;
         if (stream->count == BLOCK && !stream->sink(stream->context, stream->matches, BLOCK))
             return false;
         stream->count %= BLOCK;
@@ -130,6 +133,7 @@ static skx_status report_ties(const lcs_state *state, match_stream *stream, skx_
     skx_locate_options locating = {.size = sizeof locating,
                                    .memory = skx_ledger_available(&state->ledger) + 1};
     skx_status status = SKX_OK;
+    stream->last_start = skx_excess(index->header.length, state->length);
     for (uint64_t i = 0; i < count && status == SKX_OK;) {
         const lcs_tie *first = &ties[i];
         const kept_query *query = (const kept_query *)state->queries.items + first->query;

@@ -1,5 +1,5 @@
-/* What the libFuzzer targets share. Beside the sanitizers, their oracle is that a file reads the
- * same in tiny windows as in large ones, and that no memory is kept. */
+/* What the fuzzers of users' files share. Beside the sanitizers, their oracle is that a file reads
+ * the same in tiny windows as in large ones, and that no memory is kept. */
 #ifndef SKX_TESTS_FUZZ_HARNESS_H
 #define SKX_TESTS_FUZZ_HARNESS_H
 

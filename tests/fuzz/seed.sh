@@ -26,6 +26,14 @@ members)
     done
     cat bgzip gzip bgzip zstd >joined
     ;;
+index)
+    printf '\0\14\2\5\0\7\0' >edit
+    ;;
+queries)
+    for query in $(seq 0 31); do
+        printf '%b\0\0\0\14\2\5\0\7\0' "\\0$(printf %o "$query")" >"query$query"
+    done
+    ;;
 *)
     printf "name,Primer (5'-3')\n\"p,\"\"1\",ACGTACGT\nA,\n" >commas
     printf 'sep=;\nACGTAC;p1;;\n# c\n\np2 AC GT\n' >semicolons

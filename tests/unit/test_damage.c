@@ -1,13 +1,14 @@
 /* A damaged header is refused. On damaged sections every query ends, with answers in range. */
 #include "index/index.h"
-#include "tests/support/surveys.h"
+#include "tests/support/model.h"
+#include "tests/support/questions.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 
 /* The first recipes, which have every kind of section, in each alphabet. */
-enum { MODELS = 15, PATTERNS = 12, LONGEST = 1500 };
+enum { MODELS = 15, SAMPLE = 3000 };
 
 typedef struct {
     uint8_t *bytes;
@@ -142,114 +143,13 @@ static void options_are_never_ignored(void **state)
     assert_int_equal(skx_open(path, &options.known, &index, &error), SKX_ERROR_ARGUMENT);
 }
 
-static bool check_hits(void *context, const skx_hit *hits, size_t count)
+static void query_and_close(skx_index *index, const index_model *model, question_kind kinds,
+                            uint64_t *seed)
 {
-    const skx_index *index = context;
-    for (size_t i = 0; i < count; i++) {
-        assert_true(hits[i].position < index->header.length);
-        assert_true(hits[i].offset < skx_get_record(index, hits[i].record).length);
-    }
-    return true;
-}
-
-static bool check_tallies(void *context, const skx_tally *tallies, size_t count)
-{
-    const skx_index *index = context;
-    for (size_t i = 0; i < count; i++)
-        assert_true(tallies[i].group < index->header.genomes);
-    return true;
-}
-
-/* Stops after one block, since every suffix may seem to tie. */
-static bool check_matches(void *context, const skx_match *matches, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        assert_true(matches[i].query_offset + matches[i].length <= matches[i].query_length);
-        check_hits(context, &matches[i].hit, 1);
-    }
-    return false;
-}
-
-static bool ignore_bytes(void *context, const void *bytes, size_t count)
-{
-    (void)context, (void)bytes, (void)count;
-    return true;
-}
-
-static void query_names(const skx_index *index)
-{
-    const skx_header *header = &index->header;
-    for (uint64_t number = 0; number < header->records; number += 1 + number / 8) {
-        skx_record record = skx_get_record(index, number);
-        skx_genome genome = skx_get_genome(index, record.genome);
-        assert_true(record.genome < header->genomes);
-        assert_true(record.start + record.length <= header->length);
-        assert_true(genome.first_record + genome.records <= header->records);
-        char label[64];
-        skx_region region;
-        skx_error error;
-        assert_true(skx_record_label(index, number, label, sizeof label) <=
-                    header->genome_name_bytes + 1 + header->name_bytes);
-        if (skx_parse_region(index, label, &region, &error) == SKX_OK)
-            assert_true(region.start <= region.end && region.end <= header->length);
-    }
-}
-
-static void query_arrays(const skx_index *index, uint64_t *seed)
-{
-    static uint64_t values[2 * MODEL_MAX_LENGTH];
-    const skx_header *header = &index->header;
-    skx_error error;
-    assert_ok(skx_extract(index, 0, header->length, (char *)values, &error), &error);
-    assert_ok(skx_read_lcp(index, 0, header->suffixes, values, &error), &error);
-    assert_ok(skx_read_suffix_array(index, 0, header->suffixes, values, &error), &error);
-    for (size_t trial = 0; trial < 50; trial++) {
-        uint64_t near = random_below(seed, header->suffixes - 1);
-        uint64_t a = values[near], b = values[near + 1], rank = skx_rank(index, a);
-        assert_true(skx_max(a, b) < header->length);
-        assert_true(skx_lce(index, a, b) <= header->length - skx_max(a, b));
-        assert_true(skx_lce_backward(index, a, b) <= skx_min(a, b) + 1);
-        assert_true(rank == SKX_NONE || rank < header->suffixes);
-    }
-    skx_export_options options = {.size = sizeof options};
-    for (; options.array <= SKX_EXPORT_BWT; options.array++)
-        assert_ok(skx_export(index, &options, test_resources_of(1, SKX_MIB(8)), ignore_bytes, NULL,
-                             &error),
-                  &error);
-}
-
-static void query_matches(skx_index *index, const index_model *model, uint64_t *seed)
-{
-    char letters[LONGEST];
-    skx_error error;
-    for (size_t i = 0; i < PATTERNS; i++) {
-        skx_string pattern = {letters, LONGEST >> i};
-        skx_found found;
-        model_sample(model, seed, letters, pattern.length);
-        assert_ok(skx_search(index, &pattern, 1, SKX_STRAND_BOTH, &found, &error), &error);
-        assert_ok(skx_locate(index, &found, NULL, check_hits, index, &error), &error);
-        assert_ok(skx_count_by(index, &found, SKX_BY_GENOME, NULL, check_tallies, index, &error),
-                  &error);
-    }
-    model_sample(model, seed, letters, LONGEST);
-    skx_query_options query = {.size = sizeof query, .sequence = {letters, LONGEST}};
-    const skx_resources *few = test_resources_of(1, SKX_MIB(8));
-    skx_status status = skx_lcs_query(index, &query, few, check_matches, index, &error);
-    assert_true(status == SKX_OK || status == SKX_ERROR_CANCELLED);
-    skx_lcs_options within = {.size = sizeof within, .by = SKX_BY_RECORD};
-    for (within.at_least = 1; within.at_least <= skx_min(index->header.records, 2);
-         within.at_least++) {
-        uint64_t length;
-        assert_ok(skx_lcs_within(index, &within, few, &length, check_hits, index, &error), &error);
-        assert_true(length <= index->header.length);
-    }
-}
-
-static void query_and_close(skx_index *index, const index_model *model, uint64_t *seed)
-{
-    query_names(index);
-    query_arrays(index, seed);
-    query_matches(index, model, seed);
+    char letters[SAMPLE];
+    model_sample(model, seed, letters, sizeof letters);
+    for (question_kind kind = 0; kind < kinds; kind++)
+        question_ask(index, kind, (skx_string){letters, sizeof letters}, random_next(seed));
     skx_close(index);
 }
 
@@ -285,7 +185,26 @@ static void queries_survive_damaged_sections(void **state)
         skx_index *index = NULL;
         skx_error error;
         assert_ok(open_copy(copy, &index, &error), &error);
-        query_and_close(index, model, &seed);
+        query_and_close(index, model, QUICK_QUESTIONS, &seed);
+    }
+}
+
+/* The passes take longer, and get smaller models and fewer trials. */
+static void so_do_all_other_queries(void **state)
+{
+    (void)state;
+    static const size_t models[] = {18, 21, 23};
+    static const damage_kind kinds[] = {NOISE, A_FEW_BITS, ONES};
+    uint64_t seed = 1;
+    for (uint64_t trial = 0; trial < 3 * (SKX_SECTION_CHECKSUMS - 1); trial++) {
+        const index_model *model = model_get(models[trial % 3 ? 0 : trial / 3 % 3]);
+        index_copy copy = copy_of(model);
+        skx_section section = copy.header->sections[trial / 3];
+        damage(copy.bytes + section.offset, section.length, kinds[trial % 3], &seed);
+        skx_index *index = NULL;
+        skx_error error;
+        assert_ok(open_copy(copy, &index, &error), &error);
+        query_and_close(index, model, QUESTION_KINDS, &seed);
     }
 }
 
@@ -308,7 +227,7 @@ static void a_header_that_lies_is_refused_or_harmless(void **state)
             refused += status == SKX_ERROR_DAMAGED || status == SKX_ERROR_TOO_NEW;
             opened += status == SKX_OK;
             if (status == SKX_OK)
-                query_and_close(index, model, &seed);
+                query_and_close(index, model, QUICK_QUESTIONS, &seed);
         }
     }
     assert_true(opened > 0 && refused > 20 * opened);
@@ -324,6 +243,7 @@ int main(void)
         cmocka_unit_test(every_way_of_opening_gives_the_same_answers),
         cmocka_unit_test(options_are_never_ignored),
         cmocka_unit_test(queries_survive_damaged_sections),
+        cmocka_unit_test(so_do_all_other_queries),
         cmocka_unit_test(a_header_that_lies_is_refused_or_harmless),
     };
     return cmocka_run_group_tests(tests, NULL, model_free_all);
