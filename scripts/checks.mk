@@ -10,7 +10,7 @@ FORMATTED = $(call tree,*.[ch]) $(call tree,*.cpp)
 PYTHON_SOURCES = $(filter-out tests/%,$(call tree,*.py)) \
                  $(filter-out tests/bench/test_%,$(wildcard tests/bench/*.py))
 
-.PHONY: test check unit-tests sanitize everything
+.PHONY: test check unit-tests sanitize aarch64 everything
 .PHONY: lint format format-check tidy flake8 mypy shellcheck
 
 test:
@@ -31,7 +31,8 @@ $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT_OBJECTS) $(BUILD)/libske
 # Tests run side by side, so a thread that waits must not spin.
 unit/% pytest/%: export OMP_WAIT_POLICY = passive
 
-# `make unit/test_limits` runs one program, and `make pytest/cli` one folder.
+# `make unit/test_limits` runs one program, `make pytest/cli` one folder, and
+# `make pytest/cli/test_find.py` one file.
 unit/%: $(BUILD)/tests/%
 	$<
 
@@ -46,6 +47,14 @@ SANITIZED ?= check
 sanitize:
 	ASAN_OPTIONS=exitcode=99:allocator_may_return_null=1 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1 \
 	SKEWDEX_SANITIZED=1 $(MAKE) $(ON_ALL_CORES) --output-sync $(SANITIZED) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)'
+
+# Static, so that qemu needs no loader or libraries of that architecture.
+AARCH64_CC ?= aarch64-linux-gnu-gcc
+aarch64:
+	@$(MAKE) $(ON_ALL_CORES) $(BUILD)/aarch64/skewdex BUILD=$(BUILD)/aarch64 CC=$(AARCH64_CC) \
+	    LDFLAGS=-static URING=0 ISAL=0
+	@SKEWDEX_AARCH64=$(abspath $(BUILD))/aarch64/skewdex $(MAKE) $(ON_ALL_CORES) \
+	    pytest/cli/test_processors.py PYTEST_FLAGS='-k aarch64'
 
 # Compiles every C file, whether or not anything links it.
 everything: all $(patsubst %.c,$(BUILD)/obj/%.o,$(C_SOURCES))

@@ -4,8 +4,8 @@
 # has the right to, and otherwise prints the command that would.
 set -eu
 
-# The probe is a header, a command, or a Python module or its type stubs. A "?" after the group
-# marks a package that skewdex can do without, and "-" one that a package manager lacks.
+# The probe is a header, a command, a library, or a Python module or its type stubs. A "?" after the
+# group marks a package that skewdex can do without, and "-" one that a package manager lacks.
 table() {
     cat <<'END'
 #group  probe                   apt                 dnf                 conda
@@ -32,6 +32,8 @@ test?   command:mummer          mummer              -                   mummer
 test?   command:jellyfish       jellyfish           -                   kmer-jellyfish
 test?   command:gt              genometools         -                   genometools-genometools
 test?   command:bedtools        bedtools            BEDTools            bedtools
+test?   module:seccomp          python3-seccomp     python3-libseccomp  -
+test?   command:qemu-x86_64     qemu-user           qemu-user           -
 test    command:bgzip           tabix               htslib-tools        htslib
 test    command:zstd            zstd                zstd                zstd
 test    command:xz              xz-utils            xz                  xz
@@ -47,6 +49,7 @@ bench?  command:igzip           isal                isa-l-tools         isa-l
 bench?  command:bgzip           tabix               htslib-tools        htslib
 fuzz    command:clang           clang               clang               clang
 fuzz    clang-header:sanitizer/asan_interface.h libclang-rt-dev compiler-rt compiler-rt
+fuzz    clang-header:omp.h      libomp-dev          libomp-devel        llvm-openmp
 fuzz    command:bgzip           tabix               htslib-tools        htslib
 fuzz    command:zstd            zstd                zstd                zstd
 fuzz    command:xz              xz-utils            xz                  xz
@@ -58,6 +61,18 @@ release command:dpkg-shlibdeps  dpkg-dev            dpkg-dev            -
 release module:pip              python3-pip         python3-pip         pip
 release module:setuptools       python3-setuptools  python3-setuptools  setuptools
 release module:wheel            python3-wheel       python3-wheel       wheel
+aarch64 command:qemu-aarch64    qemu-user           qemu-user           -
+aarch64 command:aarch64-linux-gnu-gcc gcc-aarch64-linux-gnu -           -
+aarch64 aarch64-library:c       libc6-dev-arm64-cross -                 -
+aarch64 aarch64-library:zstd    libzstd-dev:arm64   -                   -
+aarch64 aarch64-library:xxhash  libxxhash-dev:arm64 -                   -
+aarch64 aarch64-library:z       zlib1g-dev:arm64    -                   -
+aarch64 aarch64-library:lzma    liblzma-dev:arm64   -                   -
+aarch64 aarch64-library:bz2     libbz2-dev:arm64    -                   -
+aarch64 aarch64-library:md      libmd-dev:arm64     -                   -
+races   command:clang           clang               clang               clang
+races   clang-header:omp.h      libomp-dev          libomp-devel        llvm-openmp
+races   clang-header:sanitizer/tsan_interface.h libclang-rt-dev compiler-rt compiler-rt
 lint    command:clang           clang               clang               clang
 lint    command:clang-format    clang-format        clang-tools-extra   clang-format
 lint    command:clang-tidy      clang-tidy          clang-tools-extra   clang-tools
@@ -80,6 +95,7 @@ is_there() {
     command:*) has_command "${1#*:}" ;;
     header:*) echo "#include <${1#*:}>" | ${CC:-cc} ${CPPFLAGS:-} -E - ;;
     clang-header:*) echo "#include <${1#*:}>" | clang -fopenmp -E - ;;
+    aarch64-library:*) [ -f "$(aarch64-linux-gnu-gcc -print-file-name="lib${1#*:}.a")" ] ;;
     stubs:*) "${PYTHON:-python3}" -c "__import__('${1#*:}-stubs')" ;;
     module:*) "${PYTHON:-python3}" -c "import ${1#*:}" ;;
     esac >/dev/null 2>&1
@@ -124,6 +140,7 @@ fi
 # shellcheck disable=SC2086 # lists of names
 if [ -n "$as_root" ] && [ $manager != conda ]; then
     echo "Installing missing packages:$missing" >&2
+    case $missing in *:arm64*) $as_root dpkg --add-architecture arm64 ;; esac
     # One source that cannot be reached need not be the one that has our packages.
     [ $manager = dnf ] || $as_root apt-get update -qq || true
     install_list $missing && exit 0

@@ -29,19 +29,20 @@ def table(text):
 
 
 class Program:
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, command=(PROGRAM,)):
+        """`command` may begin with a launcher, such as an emulator."""
+        self.folder, self.command = folder, command
 
     def start(self, *words, **options):
         options = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE,
                    "stderr": subprocess.PIPE, **options}
-        return subprocess.Popen([PROGRAM, *map(str, words)], cwd=self.folder, **options)
+        return subprocess.Popen([*self.command, *map(str, words)], cwd=self.folder, **options)
 
     def run(self, *words, stdin=b"", **options):
         """The finished process, whatever its status: stdout as bytes, stderr as text."""
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
-        done = subprocess.run([PROGRAM, *map(str, words)], cwd=self.folder, input=as_bytes(stdin),
-                              timeout=TIMEOUT, **options)
+        done = subprocess.run([*self.command, *map(str, words)], cwd=self.folder,
+                              input=as_bytes(stdin), timeout=TIMEOUT, **options)
         done.stderr = (done.stderr or b"").decode(errors="replace")
         return done
 

@@ -50,6 +50,17 @@ def related_genomes():
             "bat": {"chr1": mutated(rng, first[2000:7000], 90), "plasmid": random_dna(rng, 600)}}
 
 
+def records_of(genomes):
+    uses = Counter(name for records in genomes.values() for name in records)
+    rows, start = [], 0
+    for genome, records in genomes.items():
+        for name, letters in records.items():
+            label = f"{genome}#{name}" if uses[name] > 1 else name
+            rows.append(Record(label, letters, genome, start))
+            start += len(letters)
+    return rows
+
+
 class Collection:
     """DNA genomes, given as {genome: {name: letters}}, with their files and their index."""
 
@@ -57,13 +68,8 @@ class Collection:
         self.genomes = genomes
         self.index = program.index({f"{name}.fa": fasta(genomes[name]) for name in genomes})
         self.paths = [program.folder / f"{name}.fa" for name in genomes]
-        uses = Counter(name for records in genomes.values() for name in records)
-        self.records, self.length = [], 0
-        for genome, records in genomes.items():
-            for name, letters in records.items():
-                label = f"{genome}#{name}" if uses[name] > 1 else name
-                self.records.append(Record(label, letters, genome, self.length))
-                self.length += len(letters)
+        self.records = records_of(genomes)
+        self.length = sum(len(record.letters) for record in self.records)
 
     def runs(self):
         """Each unbroken stretch of bases, as (record, offset, bases)."""

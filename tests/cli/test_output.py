@@ -1,17 +1,22 @@
 """What every command does when its index or its output fails."""
 import os
+import random
+import re
 import resource
 import shutil
 import signal
 import time
+from pathlib import Path
 
 import pytest
 
+from calls import CALLS, every_call
 from program import TIMEOUT
 
-CALLS = ["info", "info --dict", "verify", "dump", "export --sa", "extract", "find A C G",
-         "lce chr2:1 chr2:1", "lcs"]
-every_call = pytest.mark.parametrize("call", CALLS)
+FIRST_CALLS = {call.split()[0]: call for call in reversed(CALLS)}
+every_command = pytest.mark.parametrize("call", FIRST_CALLS.values())
+PRINTERS = [*CALLS, "build -qo x.skx --report - QUERY", "build -q --dry-run QUERY", "dump --help",
+            "--help", "--version", "--man-page", "--bash-completion"]
 
 
 def on(index, call):
@@ -19,34 +24,54 @@ def on(index, call):
     return [command, index, *rest]
 
 
-@every_call
-def test_a_file_gets_what_standard_output_would(skewdex, pair, call):
+def without_warnings(messages):
+    return re.sub("skewdex: warning: .*\n", "", messages)
+
+
+def test_no_command_is_left_out(skewdex):
+    assert set(re.findall(r"^  (\w+)   ", skewdex("--help"), re.M)) == {"build", *FIRST_CALLS}
+
+
+@every_command
+def test_a_file_gets_what_standard_output_would(skewdex, light, call):
     result = skewdex.write("result", "older and longer\n" * 50000)
-    assert skewdex(*on(pair.index, call), "-o", result) == ""
-    assert result.read_bytes() == skewdex.bytes(*on(pair.index, call), "-o", "-") != b""
+    assert skewdex(*light.words(call), "-o", result) == ""
+    assert result.read_bytes() == skewdex.bytes(*light.words(call), "-o", "-") != b""
 
 
-@pytest.mark.parametrize("call", [*CALLS, "dump --help"])
-def test_a_full_disk(skewdex, pair, call):
+@pytest.mark.parametrize("call", PRINTERS)
+def test_a_full_disk(skewdex, light, call):
     with open("/dev/full", "wb") as full:
-        assert "standard output: cannot write: No space" in skewdex.fails(
-            *on(pair.index, call), stdout=full)
+        done = skewdex.run(*light.words(call), stdout=full)
+    assert (done.returncode, without_warnings(done.stderr)) == (
+        1, "skewdex: standard output: cannot write: No space left on device\n")
 
 
-@every_call
-def test_a_closed_pipe_ends_the_command_quietly(skewdex, pair, call):
+@pytest.mark.parametrize("call", PRINTERS)
+def test_a_closed_pipe_ends_the_command_quietly(skewdex, light, call):
     reading, writing = os.pipe()
     os.close(reading)
-    done = skewdex.run(*on(pair.index, call), stdout=writing)
+    done = skewdex.run(*light.words(call), stdout=writing)
     os.close(writing)
-    assert (done.returncode, done.stderr) == (-signal.SIGPIPE, "")
+    assert (done.returncode, without_warnings(done.stderr)) == (-signal.SIGPIPE, "")
 
 
-@every_call
-def test_the_index_is_never_written_over(skewdex, pair, call):
+@pytest.mark.parametrize("call", [
+    "dump INDEX", "find INDEX A C", "mems INDEX QUERY --statistics", "mems INDEX QUERY -l9",
+    "kmers INDEX -k12", "unique INDEX", "export INDEX --bwt", "export INDEX --isa"])
+def test_so_does_a_pipe_that_closes_while_threads_wait_their_turn(skewdex, heavy, call):
+    with skewdex.start(*heavy.words(call), "-t5") as running:
+        assert running.stdout.read(1)
+        running.stdout.close()
+        assert running.wait(TIMEOUT) == -signal.SIGPIPE
+        assert without_warnings(running.stderr.read().decode()) == ""
+
+
+@every_command
+def test_the_index_is_never_written_over(skewdex, pair, light, call):
     index = shutil.copy(pair.index, skewdex.folder)
     os.link(index, skewdex.folder / "alias")
-    assert "would destroy" in skewdex.fails(*on(index, call), "-o", "alias")
+    assert "would destroy" in skewdex.fails(*light.words(call, INDEX=index), "-o", "alias")
     assert (skewdex.folder / "alias").read_bytes() == pair.index.read_bytes()
 
 
@@ -62,12 +87,24 @@ def test_an_empty_query_file_is_no_silent_success(skewdex, pair, call):
     assert "queries" in skewdex.fails(*on(pair.index, call), skewdex.write("queries", "\n"))
 
 
-@every_call
-def test_what_is_no_index(skewdex, pair, call):
-    assert "absent.skx" in skewdex.fails(*on("absent.skx", call))
-    assert "FASTA" in skewdex.fails(*on(pair.paths[0], call))
+@every_command
+def test_what_is_no_index(skewdex, pair, light, call):
+    assert "absent.skx" in skewdex.fails(*light.words(call, INDEX="absent.skx"))
+    if not call.startswith("mummer"):  # which indexes it
+        assert "FASTA" in skewdex.fails(*light.words(call, INDEX=pair.paths[0]))
     skewdex.write("short.skx", pair.index.read_bytes()[:-5000])
-    assert "short.skx" in skewdex.fails(*on("short.skx", call))
+    assert "short.skx" in skewdex.fails(*light.words(call, INDEX="short.skx"))
+
+
+@every_call
+def test_on_a_damaged_index_a_command_answers_or_says_why_not(skewdex, pair, light, call):
+    """The library has harder tests. This one is for the code that prints its answers."""
+    rng, damaged = random.Random(call), bytearray(pair.index.read_bytes())
+    for page in rng.sample(range(4096, len(damaged), 4096), 12):
+        for at in rng.choices(range(page, page + rng.choice([32, 4096])), k=9):
+            damaged[at] = rng.randrange(256)
+    done = skewdex.run(*light.words(call, INDEX=skewdex.write("bad.skx", damaged)))
+    assert (done.returncode, without_warnings(done.stderr).count("\n")) in [(0, 0), (1, 1)]
 
 
 def test_an_incomplete_file_is_removed(skewdex, pair):
@@ -119,6 +156,23 @@ def test_an_index_cut_short_while_in_use(skewdex, pair):
         patterns.write(b"GATTACA\n")
     assert b"index.skx: the file was cut short" in find.communicate(timeout=TIMEOUT)[1]
     assert find.returncode == 1 and skewdex.files() == ["index.skx"]
+
+
+@pytest.mark.parametrize("call", [call for call in CALLS
+                                  if call not in ("info INDEX", "verify --full INDEX")])
+def test_every_command_that_reads_the_mapping_says_so(skewdex, pair, light, call):
+    """A command maps its index, and then waits to open an output that is a named pipe."""
+    index = shutil.copy(pair.index, skewdex.folder)
+    os.mkfifo(skewdex.folder / "pipe")
+    with skewdex.start(*light.words(call, INDEX=index), "-o", "pipe") as running:
+        while running.poll() is None and index not in Path(f"/proc/{running.pid}/maps").read_text():
+            time.sleep(0.002)
+        os.truncate(index, 4096)
+        reader = os.open(skewdex.folder / "pipe", os.O_RDONLY | os.O_NONBLOCK)
+        message = running.communicate(timeout=TIMEOUT)[1].decode()
+        os.close(reader)
+    assert running.returncode == 1 and re.search("index.skx: .*(cut short|truncated)", message)
+    assert skewdex.files() == ["index.skx", "pipe"]
 
 
 def test_a_stopped_query_leaves_no_partial_result(skewdex, pair):
