@@ -14,10 +14,10 @@ enum {
 };
 
 /* The share of a full check's time that is typically over after each stage. */
-#define AFTER_CHECKSUMS 0.1
-#define AFTER_TABLES 0.2
-#define AFTER_ORDER 0.75
-#define AFTER_PREFIXES 0.9
+#define AFTER_CHECKSUMS 0.05
+#define AFTER_TABLES 0.15
+#define AFTER_ORDER 0.8
+#define AFTER_PREFIXES 0.95
 
 static skx_status check_against_text(skx_verifier *verifier, const uint64_t counts[SKX_MAX_CODES],
                                      skx_error *error)

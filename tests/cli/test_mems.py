@@ -86,6 +86,15 @@ def test_the_plot_shows_an_inversion(skewdex, half):
     assert {"a<&>", "b", "same", "turned"} <= {text.text for text in picture.iter(f"{SVG}text")}
 
 
+def test_the_plot_shortens_long_names_in_the_middle_and_has_room_for_them(skewdex):
+    genome = fasta({"gi|227011820|gb|CP001235.1|": "GATTACA"})
+    picture = ElementTree.fromstring(
+        skewdex("mems", "--plot", "-", "-o", "out", skewdex.index(genome), "-", stdin=genome))
+    texts = [text.text for text in picture.iter(f"{SVG}text")]
+    assert texts.count("gi|2270118...P001235.1|") == 2 and "standard input" in texts
+    assert int(picture.get("width")) > 90 + 600 + 23 * 7
+
+
 def test_the_plot_stays_small(skewdex):
     rng = random.Random(3)
     index = skewdex.index(fasta({f"r{i}": random_dna(rng, 40) for i in range(700)}))

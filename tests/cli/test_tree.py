@@ -59,6 +59,7 @@ def test_kmers_of_text_stay_on_their_lines(skewdex):
 def test_the_spectrum_has_a_bar_for_each_bin(skewdex):
     index = skewdex.index(fasta({"a": "AAAAAAACGCGTT"}), name="<&>.skx")
     call = ["kmers", "-k", 2, "--histogram", index, "--plot"]
+    assert "add -o" in skewdex.refuses(*call, "-")
     assert skewdex(*call, "k.svg") == "1 4\n2 1\n6 1\n"
     shapes = list(ElementTree.parse(skewdex.folder / "k.svg").iter())
     heights = [float(re.search("v-([0-9.]+)", shape.get("d"))[1])

@@ -76,15 +76,16 @@ static line_parts parts_of(const progress_meter *meter, const skx_progress *prog
                            estimate guess, double now)
 {
     line_parts parts = {0};
-    double rate = slope(&meter->pass, now);
+    bool has_items = progress->total == 0 || progress->total >= FEW_ITEMS;
+    double rate = meter->letters ? guess.speed * (double)meter->letters : slope(&meter->pass, now);
     if (guess.has_share)
         (void)snprintf(parts.amount, sizeof parts.amount, " %d%%", (int)(100 * guess.share));
     else if (progress->done > 0)
         (void)snprintf(parts.amount, sizeof parts.amount, " %s",
                        readable_count(progress->done).text);
-    if (rate > 0 && (progress->total == 0 || progress->total >= FEW_ITEMS))
-        (void)snprintf(parts.rate, sizeof parts.rate, ", %s", readable_rate(rate).text);
-    else if (guess.speed > 0)
+    if (rate > 0 && (meter->letters || has_items))
+        (void)snprintf(parts.rate, sizeof parts.rate, ", %s/s", readable_amount(rate).text);
+    else if (guess.speed > 0 && !has_items)
         (void)snprintf(parts.rate, sizeof parts.rate, ", %.2g%%/s", fmin(100 * guess.speed, 99));
     if (guess.speed > 0 && guess.share < 1)
         (void)snprintf(parts.time_left, sizeof parts.time_left, ", %s left",
@@ -113,7 +114,7 @@ static void draw(const progress_meter *meter, estimate guess, const line_parts *
 {
     static const char filled[BAR_WIDTH + 1] = "========================";
     const size_t essential = sizeof "checksums [] 99%, 59 min 59 s left" - 1;
-    const size_t rate_width = sizeof ", 999.9 M/s" - 1, room = terminal_room();
+    const size_t rate_width = sizeof ", 99.9 M/s" - 1, room = terminal_room();
     bool has_rate = !guess.has_share || room >= essential + rate_width + LEAST_BAR_WIDTH;
     int width = (int)skx_min(skx_excess(room, essential + (has_rate ? rate_width : 0)), BAR_WIDTH);
     char bar[BAR_WIDTH + sizeof " []"] = "", text[256];

@@ -15,6 +15,7 @@ typedef struct {
 typedef struct {
     progress_style style;
     bool on_terminal;
+    uint64_t letters; /* if set, the rate is of so many letters, and not of the stage's items */
     char stage[24];
     progress_trend pass, whole; /* of `done`, and of `fraction` */
     double started, shown;

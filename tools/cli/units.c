@@ -71,14 +71,14 @@ readable readable_size(uint64_t bytes)
     return result;
 }
 
-readable readable_rate(double per_second)
+readable readable_amount(double amount)
 {
-    static const char *const units[] = {"/s", " k/s", " M/s", " G/s"};
+    static const char *const units[] = {"", " k", " M", " G", " T"};
     readable result;
     size_t unit = 0;
-    for (; per_second >= 1000 && unit + 1 < SKX_COUNT_OF(units); unit++)
-        per_second /= 1000;
-    (void)snprintf(result.text, sizeof result.text, "%.1f%s", per_second, units[unit]);
+    for (; amount >= 999.5 && unit + 1 < SKX_COUNT_OF(units); unit++)
+        amount /= 1000;
+    (void)snprintf(result.text, sizeof result.text, "%.3g%s", amount, units[unit]);
     return result;
 }
 

@@ -16,10 +16,10 @@ typedef struct {
     char text[32];
 } readable;
 
-readable readable_count(uint64_t count);   /* 4,639,675 */
-readable readable_size(uint64_t bytes);    /* 25.3 MiB */
-readable readable_rate(double per_second); /* 31.5 M/s */
-readable readable_time(double seconds);    /* 4.2 s, 3 min 07 s, 2 h 05 min */
-readable readable_wait(double seconds);    /* the same, but 5 s: a guess has no tenths */
+readable readable_count(uint64_t count); /* 4,639,675 */
+readable readable_size(uint64_t bytes);  /* 25.3 MiB */
+readable readable_amount(double amount); /* 31.5 M: three digits, in powers of 1000 */
+readable readable_time(double seconds);  /* 4.2 s, 3 min 07 s, 2 h 05 min */
+readable readable_wait(double seconds);  /* the same, but 5 s: a guess has no tenths */
 
 #endif

@@ -1,5 +1,6 @@
 #include "tools/commands/commands.h"
 
+#include "io/seq/path.h"
 #include "tools/cli/message.h"
 #include "tools/cli/units.h"
 #include "tools/output/dotplot.h"
@@ -105,7 +106,8 @@ static skx_status print_and_plot(mem_printer *self, const skx_query_options *que
         status = self->plot ? print_mems(self, query, error) : fail_out_of_memory(error);
     }
     if (status == SKX_OK)
-        dotplot_put(&picture.writer, self->plot, basename(self->job.path), basename(query->path));
+        dotplot_put(&picture.writer, self->plot, basename(self->job.path),
+                    basename(skx_path_label(query->path)));
     free(self->plot);
     return output_close(&picture, status, error);
 }

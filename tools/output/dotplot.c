@@ -13,8 +13,9 @@ enum {
     ROWS = 2 * SIDE, /* the query's length is not known ahead, and it fills half of them or more */
     SHADES = 3,
     MARKED_SHARE = 150, /* a record that is less of its axis gets no boundaries */
-    LABEL_BYTES = 24,
-    LETTER_PIXELS = 7
+    LABEL_LETTERS = 23,
+    LETTER_PIXELS = 7,
+    SLANT = 35 /* of labels that do not fit side by side, in degrees */
 };
 
 static const char *const strand_names[] = {"forward", "reverse"};
@@ -22,7 +23,7 @@ static const char *const strand_colours[] = {"#0060b0", "#d55e00"};
 
 typedef struct {
     uint64_t start, length;
-    char label[LABEL_BYTES];
+    char label[LABEL_LETTERS + 1];
 } record_mark;
 
 typedef struct {
@@ -44,8 +45,18 @@ static bool is_marked(const plot_axis *axis, uint64_t length)
     return length > axis->length / MARKED_SHARE;
 }
 
-/* Returns the mark, for the caller to label. */
-static record_mark *extend_axis(plot_axis *axis, uint64_t length)
+/* A long name loses its middle, since names of one kind differ at their ends. */
+static void set_label(record_mark *mark, skx_string name)
+{
+    const int half = (LABEL_LETTERS - 3) / 2;
+    if (name.length <= LABEL_LETTERS)
+        memcpy(mark->label, name.bytes, name.length);
+    else
+        (void)snprintf(mark->label, sizeof mark->label, "%.*s...%.*s", half, name.bytes, half,
+                       name.bytes + name.length - half);
+}
+
+static void extend_axis(plot_axis *axis, skx_string name, uint64_t length)
 {
     if (axis->count == SKX_COUNT_OF(axis->marks)) {
         axis->count = 0;
@@ -55,8 +66,8 @@ static record_mark *extend_axis(plot_axis *axis, uint64_t length)
     }
     record_mark *mark = &axis->marks[axis->count++];
     *mark = (record_mark){.start = axis->length, .length = length};
+    set_label(mark, name);
     axis->length += length;
-    return mark;
 }
 
 dotplot *dotplot_new(const skx_index *index)
@@ -67,8 +78,10 @@ dotplot *dotplot_new(const skx_index *index)
     skx_info info = {.size = sizeof info};
     skx_get_info(index, &info);
     for (uint64_t record = 0; record < info.records; record++) {
-        record_mark *mark = extend_axis(&plot->x, skx_get_record(index, record).length);
-        skx_record_label(index, record, mark->label, sizeof mark->label);
+        char label[256];
+        skx_record_label(index, record, label, sizeof label);
+        extend_axis(&plot->x, (skx_string){label, strlen(label)},
+                    skx_get_record(index, record).length);
     }
     plot->rows_per_letter = ROWS;
     plot->shortest = UINT64_MAX;
@@ -88,7 +101,7 @@ static void halve_rows(dotplot *plot)
 void dotplot_add_query(dotplot *plot, skx_string name, uint64_t length)
 {
     plot->query_start = plot->y.length;
-    memcpy(extend_axis(&plot->y, length)->label, name.bytes, skx_min(name.length, LABEL_BYTES - 1));
+    extend_axis(&plot->y, name, length);
     while ((double)plot->y.length * plot->rows_per_letter > ROWS)
         halve_rows(plot);
 }
@@ -155,23 +168,49 @@ static void put_ink(writer *out, const dotplot *plot, unsigned shade, bool rever
     put_string(out, "\"/>\n");
 }
 
-static void put_label(writer *out, const record_mark *mark, double from, double to, bool vertical)
+static bool is_labelled(const plot_axis *axis, const record_mark *mark)
 {
-    size_t length = strlen(mark->label);
-    double middle = (from + to) / 2;
-    if (vertical && to - from >= 2 * LETTER_PIXELS)
+    return pixels_of(axis, mark->length) >= 2 * LETTER_PIXELS;
+}
+
+static int label_pixels(const record_mark *mark)
+{
+    return (int)(strlen(mark->label) + 1) * LETTER_PIXELS;
+}
+
+static int widest_label(const plot_axis *axis)
+{
+    int widest = 0;
+    for (const record_mark *mark = axis->marks; mark < axis->marks + axis->count; mark++)
+        if (is_labelled(axis, mark) && label_pixels(mark) > widest)
+            widest = label_pixels(mark);
+    return widest;
+}
+
+typedef enum { LABELS_BESIDE, LABELS_ABOVE, LABELS_SLANTED } label_style;
+
+/* One slanted label would run into a level one, so all lie alike. */
+static label_style style_above(const plot_axis *axis)
+{
+    for (const record_mark *mark = axis->marks; mark < axis->marks + axis->count; mark++)
+        if (is_labelled(axis, mark) && label_pixels(mark) > pixels_of(axis, mark->length))
+            return LABELS_SLANTED;
+    return LABELS_ABOVE;
+}
+
+static void put_label(writer *out, const record_mark *mark, double middle, label_style style)
+{
+    if (style == LABELS_BESIDE)
         put_format(out, "<text x=\"%d\" y=\"%.1f\">", SIDE + 6, SIDE - middle + 4);
-    else if (!vertical && to - from >= (double)((length + 1) * LETTER_PIXELS))
+    else if (style == LABELS_ABOVE)
         put_format(out, "<text x=\"%.1f\" y=\"-7\" text-anchor=\"middle\">", middle);
-    else if (!vertical && to - from >= 2 * LETTER_PIXELS)
-        put_format(out, "<text transform=\"translate(%.1f -5) rotate(-35)\">", middle);
     else
-        return;
-    svg_put_text(out, (skx_string){mark->label, length});
+        put_format(out, "<text transform=\"translate(%.1f -5) rotate(-%d)\">", middle, SLANT);
+    svg_put_text(out, (skx_string){mark->label, strlen(mark->label)});
     put_string(out, "</text>\n");
 }
 
-static void put_records(writer *out, const plot_axis *axis, bool vertical)
+static void put_records(writer *out, const plot_axis *axis, label_style style)
 {
     put_string(out, "<g font-size=\"10\" fill=\"#444\">\n");
     for (const record_mark *mark = axis->marks; mark < axis->marks + axis->count; mark++) {
@@ -179,41 +218,43 @@ static void put_records(writer *out, const plot_axis *axis, bool vertical)
             continue;
         double from = pixels_of(axis, mark->start), to = from + pixels_of(axis, mark->length);
         put_string(out, "<path stroke=\"#ccc\" stroke-width=\"0.6\" d=\"");
-        if (vertical)
+        if (style == LABELS_BESIDE)
             put_format(out, "M0 %.1fh%dM0 %.1fh%d\"/>", SIDE - from, SIDE, SIDE - to, SIDE);
         else
             put_format(out, "M%.1f 0v%dM%.1f 0v%d\"/>", from, SIDE, to, SIDE);
-        put_label(out, mark, from, to, vertical);
+        if (is_labelled(axis, mark))
+            put_label(out, mark, (from + to) / 2, style);
     }
     put_string(out, "</g>\n");
 }
 
 static void put_ticks(writer *out, svg_area area, const plot_axis *axis, bool vertical)
 {
-    static const char *const units[] = {"", " k", " M", " G", " T"};
     uint64_t step = svg_tick_step(axis->length);
-    unsigned unit = 0;
-    for (uint64_t rest = axis->length; rest >= 1000 && unit + 1 < SKX_COUNT_OF(units); rest /= 1000)
-        unit++;
-    for (uint64_t at = 0; at <= axis->length; at += step) {
-        char label[32];
-        (void)snprintf(label, sizeof label, "%g%s", (double)at / pow(1000, unit),
-                       at ? units[unit] : "");
-        (vertical ? svg_y_tick : svg_x_tick)(out, area, pixels_of(axis, at), label);
-    }
+    for (uint64_t at = 0; at <= axis->length; at += step)
+        (vertical ? svg_y_tick : svg_x_tick)(out, area, pixels_of(axis, at), at);
+}
+
+static svg_area area_for(const dotplot *plot, label_style above)
+{
+    int slanted = above == LABELS_SLANTED ? widest_label(&plot->x) : 0;
+    return (svg_area){
+        SIDE, SIDE, .label_height = 2 * LETTER_PIXELS + (int)(slanted * sin(SLANT * M_PI / 180)),
+        .label_width = (int)fmax(widest_label(&plot->y), slanted * cos(SLANT * M_PI / 180))};
 }
 
 void dotplot_put(writer *out, const dotplot *plot, const char *index_name, const char *query_name)
 {
-    const svg_area area = {SIDE, SIDE};
+    const label_style above = style_above(&plot->x);
+    const svg_area area = area_for(plot, above);
     char title[160] = "No maximal exact matches";
     if (plot->matches > 0)
         (void)snprintf(title, sizeof title, "Maximal exact matches: %s, of length %s to %s",
                        readable_count(plot->matches).text, readable_count(plot->shortest).text,
                        readable_count(plot->longest).text);
     svg_begin(out, area, title);
-    put_records(out, &plot->x, false);
-    put_records(out, &plot->y, true);
+    put_records(out, &plot->x, above);
+    put_records(out, &plot->y, LABELS_BESIDE);
     for (unsigned shade = SHADES; shade-- > 0;) {
         put_ink(out, plot, shade, true);
         put_ink(out, plot, shade, false);

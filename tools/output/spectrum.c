@@ -1,7 +1,6 @@
 #include "tools/output/spectrum.h"
 
 #include "io/bits.h"
-#include "tools/cli/units.h"
 #include "tools/output/svg.h"
 
 #include <math.h>
@@ -18,7 +17,7 @@ static double pixels_of(double value, uint64_t most, int length)
 
 void spectrum_put(writer *out, const skx_kmer_bin *bins, size_t count, const char *title)
 {
-    const svg_area area = {WIDTH, HEIGHT};
+    const svg_area area = {.width = WIDTH, .height = HEIGHT};
     uint64_t widest = 10, tallest = 10;
     for (size_t i = 0; i < count; i++) {
         widest = skx_max(widest, bins[i].count);
@@ -39,11 +38,9 @@ void spectrum_put(writer *out, const skx_kmer_bin *bins, size_t count, const cha
     }
     for (uint64_t tick = 1; tick <= skx_max(widest, tallest); tick *= 10) {
         if (tick <= widest)
-            svg_x_tick(out, area, pixels_of((double)tick, widest, WIDTH),
-                       readable_count(tick).text);
+            svg_x_tick(out, area, pixels_of((double)tick, widest, WIDTH), tick);
         if (tick <= tallest)
-            svg_y_tick(out, area, pixels_of((double)tick, tallest, HEIGHT),
-                       readable_count(tick).text);
+            svg_y_tick(out, area, pixels_of((double)tick, tallest, HEIGHT), tick);
     }
     static const char across[] = "count", up[] = "distinct k-mers";
     svg_end(out, area, (skx_string){across, sizeof across - 1}, (skx_string){up, sizeof up - 1});

@@ -1,6 +1,8 @@
 #include "tools/output/svg.h"
 
-enum { MOST_TICKS = 8, TICK = 5 };
+#include "tools/cli/units.h"
+
+enum { MOST_TICKS = 8, TICK = 5, LEFT = 90, BOTTOM = 100, TOP = 45, RIGHT = 30 };
 
 void svg_put_text(writer *out, skx_string text)
 {
@@ -15,15 +17,16 @@ void svg_put_text(writer *out, skx_string text)
 
 void svg_begin(writer *out, svg_area area, const char *title)
 {
-    int width = area.width + 2 * SVG_MARGIN, height = area.height + 2 * SVG_MARGIN;
+    int width = LEFT + area.width + area.label_width + RIGHT;
+    int top = TOP + area.label_height, height = top + area.height + BOTTOM;
     put_format(out,
                "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" "
                "viewBox=\"0 0 %d %d\" font-family=\"sans-serif\" font-size=\"12\">\n"
                "<rect width=\"100%%\" height=\"100%%\" fill=\"white\"/>\n"
                "<text x=\"%d\" y=\"28\" font-size=\"16\">",
-               width, height, width, height, SVG_MARGIN);
+               width, height, width, height, LEFT);
     svg_put_text(out, (skx_string){title, strlen(title)});
-    put_format(out, "</text>\n<g transform=\"translate(%d %d)\">\n", SVG_MARGIN, SVG_MARGIN);
+    put_format(out, "</text>\n<g transform=\"translate(%d %d)\">\n", LEFT, top);
 }
 
 void svg_end(writer *out, svg_area area, skx_string x_name, skx_string y_name)
@@ -34,28 +37,29 @@ void svg_end(writer *out, svg_area area, skx_string x_name, skx_string y_name)
                area.width, area.height, area.width / 2, area.height + 48);
     svg_put_text(out, x_name);
     put_format(out,
-               "</text>\n<text transform=\"translate(-72 %d) rotate(-90)\" font-size=\"14\" "
+               "</text>\n<text transform=\"translate(-66 %d) rotate(-90)\" font-size=\"14\" "
                "text-anchor=\"middle\">",
                area.height / 2);
     svg_put_text(out, y_name);
     put_string(out, "</text>\n</g>\n</svg>\n");
 }
 
-void svg_x_tick(writer *out, svg_area area, double pixels, const char *label)
+void svg_x_tick(writer *out, svg_area area, double pixels, uint64_t number)
 {
     put_format(out,
                "<path d=\"M%.1f %dv%d\" stroke=\"black\"/>"
                "<text x=\"%.1f\" y=\"%d\" text-anchor=\"middle\">%s</text>\n",
-               pixels, area.height, TICK, pixels, area.height + 20, label);
+               pixels, area.height, TICK, pixels, area.height + 20,
+               readable_amount((double)number).text);
 }
 
-void svg_y_tick(writer *out, svg_area area, double pixels, const char *label)
+void svg_y_tick(writer *out, svg_area area, double pixels, uint64_t number)
 {
     double y = area.height - pixels;
     put_format(out,
                "<path d=\"M0 %.1fh-%d\" stroke=\"black\"/>"
                "<text x=\"-8\" y=\"%.1f\" text-anchor=\"end\">%s</text>\n",
-               y, TICK, y + 4, label);
+               y, TICK, y + 4, readable_amount((double)number).text);
 }
 
 uint64_t svg_tick_step(uint64_t span)

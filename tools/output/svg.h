@@ -4,20 +4,18 @@
 
 #include "tools/output/writer.h"
 
-/* In pixels. Between svg_begin and svg_end, (0, 0) is the top left corner of the plotting area, and
- * there are margins of SVG_MARGIN around it. */
+/* In pixels. Between svg_begin and svg_end, (0, 0) is the top left corner of the plotting area. */
 typedef struct {
     int width, height;
+    int label_height, label_width; /* room above it, and to its right */
 } svg_area;
-
-enum { SVG_MARGIN = 100 };
 
 void svg_begin(writer *out, svg_area area, const char *title);
 void svg_end(writer *out, svg_area area, skx_string x_name, skx_string y_name);
 
-/* A tick and its label, `pixels` from the origin at the bottom left. */
-void svg_x_tick(writer *out, svg_area area, double pixels, const char *label);
-void svg_y_tick(writer *out, svg_area area, double pixels, const char *label);
+/* A tick and its number, `pixels` from the origin at the bottom left. */
+void svg_x_tick(writer *out, svg_area area, double pixels, uint64_t number);
+void svg_y_tick(writer *out, svg_area area, double pixels, uint64_t number);
 
 /* 1, 2 or 5 times a power of ten: the distance of at most eight ticks from 0 to `span`. */
 uint64_t svg_tick_step(uint64_t span);

@@ -7,6 +7,7 @@ skx_status survey_run(const char *path, survey_work *work, skx_error *error)
 {
     survey_job survey = {.out = &survey.job.output.writer};
     skx_status status = job_open(&survey.job, path, SKX_ACCESS_DEFAULT, NULL, error);
+    survey.job.meter.letters = survey.job.info.length;
     if (status == SKX_OK)
         status = work(&survey, error);
     if (status == SKX_ERROR_CANCELLED && signals_stop())
