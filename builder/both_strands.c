@@ -2,20 +2,18 @@
  * removed as soon as the index is mapped. */
 #include "index/index.h"
 #include "index/options.h"
+#include "io/folder.h"
 
 #include <errno.h>
 #include <inttypes.h>
-#include <limits.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <unistd.h>
 
-enum { LINE = 1 << 14, NAME_ROOM = 32 };
+enum { LINE = 1 << 14 };
 
 typedef struct {
     const skx_index *index;
     skx_resources resources;
-    char folder[PATH_MAX - NAME_ROOM], fasta[PATH_MAX], output[PATH_MAX];
+    char fasta[PATH_MAX], output[PATH_MAX];
     FILE *file;
     skx_progress progress;
     skx_error *error;
@@ -97,22 +95,16 @@ skx_status skx_build_both_strands(const skx_index *index, const skx_resources *r
                      .progress = {.stage = "strands", .total = 2 * index->header.length},
                      .error = error};
     skx_status status = skx_settle_resources(&self.resources, resources, error);
+    skx_folder folder;
+    if (status == SKX_OK)
+        status = skx_folder_make(&folder, self.resources.temp_dir, error);
     if (status != SKX_OK)
         return status;
-    const char *parent = self.resources.temp_dir;
-    if (snprintf(self.folder, sizeof self.folder, "%s/skewdex-XXXXXX", parent) >=
-        (int)sizeof self.folder)
-        return skx_fail_system(error, ENAMETOOLONG, "%s", parent);
-    if (!mkdtemp(self.folder))
-        return skx_fail_system(error, errno, "%s: cannot create a temporary folder", parent);
-    (void)snprintf(self.fasta, sizeof self.fasta, "%s/strands.fa", self.folder);
-    (void)snprintf(self.output, sizeof self.output, "%s/strands.skx", self.folder);
+    (void)snprintf(self.fasta, sizeof self.fasta, "%s/strands.fa", folder.path);
+    (void)snprintf(self.output, sizeof self.output, "%s/strands.skx", folder.path);
     status = write_strands(&self);
     if (status == SKX_OK)
         status = build_and_open(&self, both_strands);
-    /* A file may never have been made, and NFS keeps the folder of one that is mapped. */
-    (void)unlink(self.fasta);
-    (void)unlink(self.output);
-    (void)rmdir(self.folder);
+    skx_folder_remove(&folder);
     return status;
 }

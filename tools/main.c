@@ -37,6 +37,7 @@ static skx_status look_up(const char *name, const command_spec **found, skx_erro
             if (strcmp((*member)->name, name) == 0)
                 return SKX_OK;
             suggestion_offer(&nearest, (*member)->name);
+            suggestion_offer_for(&nearest, (*member)->name, (*member)->known_as);
         }
     }
     suggestion_offer(&nearest, "--help");

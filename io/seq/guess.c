@@ -5,7 +5,7 @@
 #include <strings.h>
 
 #define CONVERT "convert it to FASTA"
-#define SAMTOOLS "convert it with `samtools fasta`"
+#define SAMTOOLS "convert it with 'samtools fasta'"
 #define UNPACK "unpack it first"
 #define DOWNLOAD "the download may have failed"
 #define ANNOTATION "give the genome's FASTA file instead"
@@ -22,13 +22,13 @@ typedef struct {
 
 static const signature binary_signatures[] = {
     {AT(257, "ustar"), {"a tar archive", UNPACK}},
-    {AT(0, "\x89SKX\r\n"), {"a skewdex index", "`skewdex extract` gives its sequences"}},
+    {AT(0, "\x89SKX\r\n"), {"a skewdex index", "'skewdex extract' gives its sequences"}},
     {AT(0, "\x43\x27\x41\x1a"), {"a 2bit file", NULL}},
     {AT(0, "\x1a\x41\x27\x43"), {"a 2bit file", NULL}},
     {AT(0, "BAM\1"), {"a BAM file", SAMTOOLS}},
     {AT(0, "CRAM\2"), {"a CRAM file", SAMTOOLS}},
     {AT(0, "CRAM\3"), {"a CRAM file", SAMTOOLS}},
-    {AT(0, "NCBI.sra"), {"an SRA archive", "convert it with `fasterq-dump`"}},
+    {AT(0, "NCBI.sra"), {"an SRA archive", "convert it with 'fasterq-dump'"}},
     {AT(0, "PK\3\4"), {"a zip archive", UNPACK ", or save a workbook as CSV"}},
     {AT(0, "7z\xbc\xaf\x27\x1c"), {"a 7z archive", UNPACK}},
     {AT(0, "Rar!\x1a\7"), {"a RAR archive", UNPACK}},
@@ -36,7 +36,7 @@ static const signature binary_signatures[] = {
     {AT(0, "\x28\xb5\x2f\xfd"), {"zstd data", UNPACK}},
     {AT(0, "\xfd\x37zXZ"), {"xz data", UNPACK}},
     {AT(4, "1AY&SY"), {"bzip2 data", UNPACK}},
-    {AT(0, "\x1f\x9d"), {"the output of `compress`", UNPACK}},
+    {AT(0, "\x1f\x9d"), {"the output of 'compress'", UNPACK}},
     {AT(0, "\x04\x22\x4d\x18"), {"lz4 data", UNPACK}},
     {AT(0, "\xd0\xcf\x11\xe0"), {"a Word or Excel document", PLAIN_TEXT}},
     {AT(0, "%PDF-"), {"a PDF document", PLAIN_TEXT}},
@@ -62,7 +62,7 @@ static const signature text_signatures[] = {
     {AT(0, "<"), {"an HTML or XML page", DOWNLOAD}},
     {AT(0, "{\""), {"JSON", DOWNLOAD}},
     {AT(0, "{\\rtf"), {"an RTF document", PLAIN_TEXT}},
-    {AT(0, "version https://git-lfs"), {"a Git LFS pointer", "fetch the file with `git lfs pull`"}},
+    {AT(0, "version https://git-lfs"), {"a Git LFS pointer", "fetch the file with 'git lfs pull'"}},
     {AT(0, ">"), {"a FASTA file", NULL}},
     {AT(0, "@"), {"a FASTQ file", NULL}},
 };

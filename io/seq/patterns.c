@@ -124,7 +124,7 @@ static skx_status choose_column(skx_pattern_list *self, skx_error *error)
     if (likely > 1 || (likely == 0 && possible > 1 && row->count > 2))
         return skx_lines_reject(self->lines,
                                 "several columns could hold the pattern; give one pattern a line, "
-                                "or title its column `pattern`",
+                                "or title its column 'pattern'",
                                 error);
     if (possible > 1 || (likely == 0 && self->column < row->count))
         skx_scanner_warn(self->scanner, skx_lines_number(self->lines),

@@ -1,10 +1,13 @@
 """The mems command. tests/unit/test_mems.c holds the library against brute force."""
 import random
 import re
+import signal
+import subprocess
 from xml.etree import ElementTree
 
 import pytest
 
+from program import TIMEOUT
 from sequences import fasta, mutated, random_dna, reverse_complement, simulated_chromosome
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -111,6 +114,17 @@ def test_a_plot_without_matches_and_plots_that_would_do_harm(skewdex):
     assert skewdex("extract", index) == (skewdex.folder / "genome.fa").read_text()
     assert "absent.fa" in skewdex.fails("mems", "--plot", "dots.svg", index, "absent.fa")
     assert "dots.svg" not in skewdex.files()
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGHUP])
+def test_a_stop_removes_both_the_results_and_the_plot(skewdex, pair, stop):
+    with skewdex.start("mems", "--plot", "dots.svg", "-o", "out", pair.index, "-",
+                       stdin=subprocess.PIPE, preexec_fn=lambda: signal.signal(stop, signal.SIG_DFL)
+                       ) as mems:
+        mems.stdin.write(b">q\n" + b"A" * (2 << 20))  # more than a pipe holds: mems is reading
+        assert skewdex.files() == ["dots.svg", "out"]
+        mems.send_signal(stop)
+        assert mems.wait(TIMEOUT) == -stop and skewdex.files() == []
 
 
 @pytest.mark.parametrize("call, cause", [

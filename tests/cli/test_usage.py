@@ -74,6 +74,8 @@ def test_version(skewdex, monkeypatch):
     ("biuld", "did you mean build?"),
     ("help fnd", "did you mean find?"),
     ("--verison", "did you mean --version?"),
+    ("index x.fa", "did you mean build?"),
+    ("locate", "did you mean find?"),
     ("assemble", "lists the commands"),
     ("find x --cuont A", "did you mean --count?"),
     ("build --mem 1G x", "did you mean --memory?"),
@@ -136,3 +138,8 @@ def test_control_bytes_never_reach_a_message(skewdex, pair):
     for message in (skewdex.refuses(hostile), skewdex.fails("info", hostile),
                     skewdex.fails("extract", pair.index, hostile)):
         assert "a?[2J?b" in message
+
+
+@pytest.mark.parametrize("command", ["info", "verify"])
+def test_an_index_cannot_come_from_standard_input(skewdex, command):
+    assert "cannot come from standard input" in skewdex.fails(command, "-")

@@ -6,6 +6,7 @@
 
 typedef struct {
     const char *name;
+    const char *known_as;    /* may be NULL: what other programs call it, for a suggestion */
     const char *summary;     /* a phrase for the list of commands */
     const char *operands;    /* as in "INDEX [REGION...]" */
     const char *description; /* paragraphs, one a line; the help wraps them */

@@ -28,6 +28,14 @@ bool prints_results(void)
     return !common.output || strcmp(common.output, "-") == 0;
 }
 
+skx_status check_index_path(const char *path, skx_error *error)
+{
+    if (strcmp(path, "-") == 0)
+        return skx_fail(error, SKX_ERROR_IO,
+                        "an index cannot come from standard input; name its file");
+    return SKX_OK;
+}
+
 skx_status check_plot_path(const char *path, skx_error *error)
 {
     if (path && strcmp(path, "-") == 0 && prints_results())

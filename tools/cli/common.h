@@ -20,6 +20,9 @@ extern const option_choice alphabet_choices[], group_choices[], progress_choices
 /* Whether the results go to standard output. */
 bool prints_results(void);
 
+/* Refuses "-": an index is read at random. */
+SKX_CHECK skx_status check_index_path(const char *path, skx_error *error);
+
 /* Refuses a --plot that would go where the results do. `path` may be NULL. */
 SKX_CHECK skx_status check_plot_path(const char *path, skx_error *error);
 

@@ -11,7 +11,7 @@
 enum { GRACE_SECONDS = 10 }; /* well within the 30 that Slurm leaves between SIGTERM and SIGKILL */
 
 static atomic_int stop_signal;
-static const char *_Atomic unfinished;
+static const char *_Atomic unfinished[2];
 static message_line mapping_failure;
 
 static void handle(int number, void (*handler)(int))
@@ -20,16 +20,25 @@ static void handle(int number, void (*handler)(int))
     (void)sigaction(number, &action, NULL); /* fails only for a signal that does not exist */
 }
 
-void signals_set_unfinished(const char *path)
+void signals_add_unfinished(const char *path)
 {
-    unfinished = path;
+    unfinished[unfinished[0] != NULL] = path;
+}
+
+void signals_drop_unfinished(const char *path)
+{
+    for (size_t i = 0; i < SKX_COUNT_OF(unfinished); i++)
+        if (unfinished[i] == path)
+            unfinished[i] = NULL;
 }
 
 static void remove_unfinished(void)
 {
-    const char *path = unfinished;
-    if (path)
-        (void)unlink(path);
+    for (size_t i = 0; i < SKX_COUNT_OF(unfinished); i++) {
+        const char *path = unfinished[i];
+        if (path)
+            (void)unlink(path);
+    }
 }
 
 static void on_mapping_failure(int number)
@@ -80,7 +89,7 @@ static void on_stop(int number)
 
 static void handle_stops(void (*handler)(int))
 {
-    static const int stops[] = {SIGTERM, SIGINT, SIGUSR1};
+    static const int stops[] = {SIGTERM, SIGINT, SIGHUP, SIGUSR1};
     for (size_t i = 0; i < SKX_COUNT_OF(stops); i++) {
         struct sigaction inherited; /* a shell shields its background jobs from Ctrl-C */
         if (sigaction(stops[i], NULL, &inherited) == 0 && inherited.sa_handler != SIG_IGN)
@@ -113,5 +122,8 @@ int signals_stop(void)
 
 const char *signals_stop_name(void)
 {
-    return stop_signal == SIGINT ? "SIGINT" : stop_signal == SIGUSR1 ? "SIGUSR1" : "SIGTERM";
+    return stop_signal == SIGINT    ? "SIGINT"
+           : stop_signal == SIGHUP  ? "SIGHUP"
+           : stop_signal == SIGUSR1 ? "SIGUSR1"
+                                    : "SIGTERM";
 }

@@ -9,12 +9,14 @@ void signals_init(void);
 /* From here on SIGBUS means that the mapped file `path` has failed: a message, and status 1. */
 void signals_guard_mapping(const char *path);
 
-/* From here on SIGTERM, SIGINT and SIGUSR1 only ask for a stop, which the caller polls for. A
- * second SIGINT, or ten seconds without an answer, ends the program after all. */
+/* From here on SIGTERM, SIGINT, SIGHUP and SIGUSR1 only ask for a stop, which the caller polls for.
+ * A second SIGINT, or ten seconds without an answer, ends the program after all. */
 void signals_catch_stops(void);
 
-/* Names a file to remove if a signal that is handled here ends the program, or NULL for none. */
-void signals_set_unfinished(const char *path);
+/* Names a file to remove if a signal that is handled here ends the program. There may be two, the
+ * results and a picture. Each is known by the address of its path. */
+void signals_add_unfinished(const char *path);
+void signals_drop_unfinished(const char *path);
 
 void signals_ask_stop(int number);
 

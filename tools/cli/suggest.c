@@ -44,3 +44,15 @@ void suggestion_offer(suggestion *nearest, const char *word)
         nearest->best = word;
     }
 }
+
+void suggestion_offer_for(suggestion *nearest, const char *word, const char *synonyms)
+{
+    for (const char *at = synonyms; at && *at; at += strspn(at, " ")) {
+        size_t length = strcspn(at, " ");
+        if (length == nearest->length && memcmp(at, nearest->typed, length) == 0) {
+            nearest->distance = 0;
+            nearest->best = word;
+        }
+        at += length;
+    }
+}

@@ -14,4 +14,8 @@ typedef struct {
 suggestion suggestion_for(const char *typed, size_t length);
 void suggestion_offer(suggestion *nearest, const char *word);
 
+/* Offers `word` if what was typed is among `synonyms`, which are parted by blanks. They may be
+ * NULL. */
+void suggestion_offer_for(suggestion *nearest, const char *word, const char *synonyms);
+
 #endif

@@ -230,6 +230,7 @@ static skx_status run(operand_list operands, skx_error *error)
 
 const command_spec build_command = {
     .name = "build",
+    .known_as = "index",
     .summary = "index sequence files",
     .operands = "INPUT...",
     .description = "Builds one index of all inputs. Each is a genome, named after its file: FASTA, "

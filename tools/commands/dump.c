@@ -5,8 +5,13 @@
 
 enum { BATCH = 8192 };
 
-static const option options[] = {
-    {OPTION_OUTPUT}, {OPTION_THREADS}, {OPTION_PRELOAD}, {OPTION_PROGRESS}, {0}};
+static const option options[] = {{OPTION_OUTPUT},
+                                 {OPTION_THREADS},
+                                 {OPTION_MEMORY},
+                                 {OPTION_NO_TEMP_DIR},
+                                 {OPTION_PRELOAD},
+                                 {OPTION_PROGRESS},
+                                 {0}};
 
 typedef struct {
     uint64_t positions[BATCH], lcp[BATCH];

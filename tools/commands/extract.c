@@ -20,6 +20,8 @@ static const option options[] = {
      .number = &given.line_length},
     {"raw", .help = "print the letters alone, with no headers or line ends", .flag = &given.raw},
     {OPTION_OUTPUT},
+    {OPTION_MEMORY},
+    {OPTION_NO_TEMP_DIR},
     {OPTION_PRELOAD},
     {OPTION_PROGRESS},
     {0}};
@@ -144,6 +146,7 @@ static skx_status run(operand_list operands, skx_error *error)
 
 const command_spec extract_command = {
     .name = "extract",
+    .known_as = "faidx getfasta subseq",
     .summary = "print records or regions as FASTA",
     .operands = "INDEX [REGION...]",
     .description = "Prints each region, or with none every record, with case and IUPAC letters as "

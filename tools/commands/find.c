@@ -329,6 +329,7 @@ static skx_status run(operand_list operands, skx_error *error)
 
 const command_spec find_command = {
     .name = "find",
+    .known_as = "search locate count query grep",
     .summary = "locate or count patterns, exactly or with differences",
     .operands = "INDEX [PATTERN...]",
     .description = "Prints each hit as BED6: record, start, end, query, differences, strand. "

@@ -182,6 +182,7 @@ static skx_status run(operand_list operands, skx_error *error)
 
 const command_spec info_command = {
     .name = "info",
+    .known_as = "stats dict",
     .summary = "describe an index, or list its records",
     .operands = "INDEX",
     .description = "Prints counts and sizes. The length counts every position; the suffixes are "

@@ -24,6 +24,8 @@ static const option options[] = {
     {"backward", .help = "extend to the left", .flag = &given.backward},
     {OPTION_OUTPUT},
     {OPTION_THREADS},
+    {OPTION_MEMORY},
+    {OPTION_NO_TEMP_DIR},
     {OPTION_PRELOAD},
     {OPTION_PROGRESS},
     {0}};

@@ -30,8 +30,10 @@ static skx_status run(operand_list operands, skx_error *error)
                                  .memory = common.memory,
                                  .progress = progress_show,
                                  .context = &meter};
-    output_file output;
-    skx_status status = output_open(&output, common.output, error);
+    output_file output = {0};
+    skx_status status = check_index_path(path, error);
+    if (status == SKX_OK)
+        status = output_open(&output, common.output, error);
     if (status == SKX_OK)
         status = output_spare(&output, path, error);
     if (status == SKX_OK)
@@ -47,6 +49,7 @@ static skx_status run(operand_list operands, skx_error *error)
 
 const command_spec verify_command = {
     .name = "verify",
+    .known_as = "check quickcheck validate",
     .summary = "check an index for damage",
     .operands = "INDEX",
     .description =

@@ -24,6 +24,10 @@ static const char opening[] =
     "half\\-open.\n";
 
 static const char closing[] =
+    ".SH ENVIRONMENT\n"
+    ".TP\n.B TMPDIR\nThe folder for the temporary files of queries, unless \\-T names one.\n"
+    ".TP\n.B OMP_NUM_THREADS\nCaps the default of \\-t, as do affinity, cgroups and Slurm.\n"
+    ".TP\n.B SKEWDEX_ISA\nportable, avx2 or avx512: caps the instruction set.\n"
     ".SH EXIT STATUS\n"
     "0 for success, also with no hits; 1 for a failure; 2 for a wrong call.\n"
     ".SH SEE ALSO\n"

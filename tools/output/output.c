@@ -39,7 +39,7 @@ static void take_over(output_file *output)
     output->removable = fstat(output->descriptor, &opened) == 0 &&
                         lstat(output->path, &named) == 0 && same_regular_file(&named, &opened);
     if (output->removable)
-        signals_set_unfinished(output->path);
+        signals_add_unfinished(output->path);
 }
 
 void output_write(output_file *output, const char *bytes, size_t length)
@@ -142,7 +142,7 @@ static void close_file(output_file *output, bool complete)
         note_failure(output, errno);
     if (output->removable && (!complete || output->failure))
         (void)unlink(output->path); /* the failure that led here is the one to report */
-    signals_set_unfinished(NULL);
+    signals_drop_unfinished(output->path);
 }
 
 skx_status output_close(output_file *output, skx_status status, skx_error *error)

@@ -15,7 +15,9 @@ static skx_status open_index(index_job *job, skx_access access, skx_error *error
     skx_open_options options = {
         .size = sizeof options, .access = access, .preload = common.preload};
     signals_guard_mapping(job->path);
-    skx_status status = skx_open(job->path, &options, &job->index, error);
+    skx_status status = check_index_path(job->path, error);
+    if (status == SKX_OK)
+        status = skx_open(job->path, &options, &job->index, error);
     if (status != SKX_OK)
         return status;
     skx_get_info(job->index, &job->info);

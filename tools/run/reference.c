@@ -1,16 +1,14 @@
 #include "tools/run/reference.h"
 
 #include "index/options.h"
+#include "io/folder.h"
 #include "tools/cli/common.h"
 #include "tools/cli/message.h"
 #include "tools/cli/signals.h"
 
-#include <errno.h>
-#include <limits.h>
 #include <stdio.h>
-#include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 /* A damaged index is still one, and job_open says what is wrong with it. */
 static bool is_index(const char *path)
@@ -34,17 +32,11 @@ static skx_status build_into(const char *output, const char *input, skx_error *e
                                .input_count = 1,
                                .memory = common.memory,
                                .threads = (unsigned)common.threads,
-                               .force = true,
                                .progress = progress_show,
                                .warn = message_warn,
                                .context = &meter};
-    signals_catch_stops();
     skx_status status = skx_build(&build, NULL, error);
-    signals_init();
     message_clear();
-    if (signals_stop())
-        return skx_fail(error, SKX_ERROR_CANCELLED, "%s: not indexed: stopped by %s", input,
-                        signals_stop_name());
     return status;
 }
 
@@ -53,18 +45,20 @@ skx_status job_open_reference(index_job *job, const char *path, skx_error *error
     if (is_index(path))
         return job_open(job, path, SKX_ACCESS_DEFAULT, NULL, error);
     *job = (index_job){0};
-    const char *folder = skx_temp_dir_or_default(common.temp_dir);
-    static char temporary[PATH_MAX]; /* signal handlers and the job keep its address */
-    (void)snprintf(temporary, sizeof temporary, "%s/skewdex-XXXXXX", folder);
-    int descriptor = mkstemp(temporary);
-    if (descriptor < 0)
-        return skx_fail_system(error, errno, "%s: cannot hold a temporary index (see --temp-dir)",
-                               folder);
-    (void)close(descriptor); /* nothing was written */
-    signals_set_unfinished(temporary);
-    skx_status status = build_into(temporary, path, error);
+    signals_catch_stops(); /* until the folder is gone */
+    skx_folder folder;
+    skx_status status = skx_folder_make(&folder, skx_temp_dir_or_default(common.temp_dir), error);
+    if (status != SKX_OK)
+        return status;
+    static char temporary[PATH_MAX]; /* the job keeps its address */
+    (void)snprintf(temporary, sizeof temporary, "%s/reference.skx", folder.path);
+    status = build_into(temporary, path, error);
     if (status == SKX_OK)
         status = job_open(job, temporary, SKX_ACCESS_DEFAULT, path, error);
-    (void)unlink(temporary); /* the mapping keeps its content */
+    skx_folder_remove(&folder);
+    signals_init();
+    if (signals_stop())
+        return skx_fail(error, SKX_ERROR_CANCELLED, "%s: not indexed: stopped by %s", path,
+                        signals_stop_name());
     return status;
 }
