@@ -1,5 +1,7 @@
 #include "io/turns.h"
 
+#include <sys/mman.h>
+
 skx_status skx_turns_open(skx_turns *turns, const skx_turn_options *options, skx_ledger *ledger,
                           skx_error *error)
 {
@@ -14,6 +16,9 @@ skx_status skx_turns_open(skx_turns *turns, const skx_turn_options *options, skx
         skx_allocate(ledger, count * (sizeof(skx_tray) + stride), "holding results", error);
     if (!turns->trays)
         return SKX_ERROR_MEMORY;
+    /* A hint. Most of a tray is seldom touched, and huge pages would make it resident. */
+    if (count * stride >= SKX_MIB(1))
+        (void)madvise(turns->trays, count * stride, MADV_NOHUGEPAGE);
     char *items = (char *)(turns->trays + count);
     for (size_t i = 0; i < count; i++)
         turns->trays[i] = (skx_tray){.items = items + i * stride,
