@@ -60,3 +60,30 @@ def test_the_library_neither_prints_nor_exits():
 
 def test_the_manual_names_every_function():
     assert DECLARED - set(re.findall(r"\w+", (ROOT / "docs/library.md").read_text())) == set()
+
+
+SNIPPET_FRAME = """
+#include <inttypes.h>
+#include <skewdex.h>
+#include <stdatomic.h>
+#include <stdio.h>
+
+extern const skx_index *index;
+extern skx_error error;
+extern atomic_bool stop;
+extern skx_string patterns[256];
+skx_hit_sink print_hits;
+skx_match_sink print_matches;
+skx_approximate_sink print;
+"""
+
+
+def test_the_manuals_snippets_compile():
+    snippets = re.findall(r"^```c\n(.*?)^```", (ROOT / "docs/library.md").read_text(), re.M | re.S)
+    assert len(snippets) > 5
+    source = SNIPPET_FRAME + "".join(
+        code if code.startswith("static") else f"void snippet_{number}(void) {{\n{code}}}\n"
+        for number, code in enumerate(snippets))
+    done = subprocess.run(["cc", "-std=c11", "-Werror", "-pedantic", "-fsyntax-only", "-Iinclude",
+                           "-xc", "-"], input=source, cwd=ROOT, text=True, capture_output=True)
+    assert (done.returncode, done.stderr) == (0, "")

@@ -163,3 +163,8 @@ def test_the_manual_shows_what_happens(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     failed, attempted = doctest.testfile(str(page), module_relative=False)
     assert failed == 0 < attempted
+
+
+def test_the_version_is_the_programs():
+    said = subprocess.check_output([os.environ["SKEWDEX"], "--version"], text=True)
+    assert skewdex.__version__ in said.split()
