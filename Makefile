@@ -44,7 +44,7 @@ AVX512 := $(AVX2) -mavx512f -mavx512bw -mavx512cd -mavx512dq -mavx512vl -mprefer
 VARIANTS := $(if $(filter x86_64%,$(shell $(CC) -dumpmachine)),avx2 avx512)
 KERNELS := $(filter %.isa.o,$(LIBRARY_OBJECTS))
 LIBRARY_OBJECTS += $(foreach variant,$(VARIANTS),$(KERNELS:.isa.o=.$(variant).o))
-PROGRAM_OBJECTS := $(call objects,tools)
+PROGRAM_OBJECTS := $(filter-out $(BUILD)/obj/tools/mpi/%,$(call objects,tools))
 SUPPORT_OBJECTS := $(call objects,tests/support)
 
 .PHONY: all clean demo packages always

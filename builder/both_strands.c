@@ -78,6 +78,7 @@ static skx_status build_and_open(const doubling *self, skx_index **both_strands)
                                .memory = self->resources.memory,
                                .threads = self->resources.threads,
                                .skip_masked = info.skip_masked,
+                               .no_checkpoints = true,
                                .progress = self->resources.progress,
                                .context = self->resources.context};
     skx_status status = skx_build(&build, NULL, self->error);

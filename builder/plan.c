@@ -6,6 +6,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <unistd.h>
 
 #define SMALLEST_BUDGET SKX_MIB(16)
 #define PROCESS_MEMORY SKX_MIB(5) /* code, libraries and the heap's small change */
@@ -31,22 +32,33 @@ static bool can_feed(uint64_t budget, unsigned threads)
     return skx_crew_memory(threads, limit) + threads * LEAST_WORK <= limit / THREADS_SHARE;
 }
 
-skx_status skx_plan_threads(skx_plan *plan, const skx_build_options *options, skx_error *error)
+/* A launcher may have bound this process to its own part of the node, or not. */
+static unsigned default_threads(const skx_fleet *fleet)
 {
-    *plan = (skx_plan){.budget = options->memory,
-                       .threads_wanted = options->threads ? options->threads : skx_job_threads()};
+    uint64_t even_part = (uint64_t)sysconf(_SC_NPROCESSORS_ONLN) / fleet->on_node;
+    return fleet->on_node > 1 ? (unsigned)skx_clamp(even_part, 1, skx_job_threads())
+                              : skx_job_threads();
+}
+
+skx_status skx_plan_threads(skx_plan *plan, const skx_build_options *options,
+                            const skx_fleet *fleet, skx_error *error)
+{
+    uint64_t taken = fleet->own_memory;
+    *plan =
+        (skx_plan){.budget = options->memory,
+                   .threads_wanted = options->threads ? options->threads : default_threads(fleet)};
     plan->team = skx_job_team(plan->threads_wanted);
     if (!plan->budget)
-        plan->budget = skx_job_memory_with(plan->team.threads) / 100 * JOB_PERCENT;
-    if (plan->budget < SMALLEST_BUDGET)
+        plan->budget = skx_job_memory_with(plan->team.threads) / fleet->on_node / 100 * JOB_PERCENT;
+    if (plan->budget < SMALLEST_BUDGET + taken)
         return skx_fail(error, SKX_ERROR_MEMORY,
                         "the memory budget is too small: a build needs %" PRIu64
                         " MiB at least; raise --memory",
-                        SMALLEST_BUDGET >> 20);
+                        skx_divide_up(SMALLEST_BUDGET + taken, SKX_MIB(1)));
     plan->threads = (unsigned)skx_min(plan->team.threads, plan->budget / LEAST_WORK);
-    while (plan->threads > 1 && !can_feed(plan->budget, plan->threads))
+    while (plan->threads > 1 && !can_feed(plan->budget - taken, plan->threads))
         plan->threads--;
-    plan->ledger_limit = ledger_limit(plan->budget, plan->threads);
+    plan->ledger_limit = ledger_limit(plan->budget - taken, plan->threads);
     return SKX_OK;
 }
 
@@ -60,8 +72,8 @@ static uint64_t ample_work(const skx_header *header, unsigned threads)
 /* What the resident or the dc3 route holds through its merge. */
 static uint64_t held_memory(skx_route route, const skx_header *header, unsigned period)
 {
-    return skx_resident_text_memory(header) + skx_kasai_memory(header) +
-           (route == SKX_ROUTE_DC3 ? header->runs * sizeof(uint64_t)
+    return skx_resident_text_memory(header) +
+           (route == SKX_ROUTE_DC3 ? header->runs * sizeof(uint64_t) + skx_kasai_memory(header)
                                    : skx_sample_memory(header->length, period));
 }
 
@@ -78,6 +90,8 @@ static unsigned threads_fed(const skx_header *header, const skx_crew *crew, unsi
 skx_status skx_plan_route(skx_plan *plan, skx_route route, const skx_header *header,
                           const skx_crew *crew)
 {
+    bool is_alone = crew->fleet->members == 1;
+    route = is_alone ? route : SKX_ROUTE_RESIDENT;
     plan->route = route == SKX_ROUTE_AUTO ? SKX_ROUTE_RESIDENT : route;
     if (route == SKX_ROUTE_STREAMING)
         return SKX_OK;
@@ -101,25 +115,39 @@ skx_status skx_plan_route(skx_plan *plan, skx_route route, const skx_header *hea
     /* The crew takes about a fifth of whatever is added. */
     return skx_fail(crew->error, SKX_ERROR_MEMORY,
                     "the memory budget is too small: the %s route needs about %" PRIu64
-                    " MiB for this input; raise --memory, or leave out --route",
+                    " MiB for this input; raise --memory%s",
                     route == SKX_ROUTE_DC3 ? "dc3" : "resident",
-                    skx_divide_up(plan->budget + (needed - spare) * 4 / 3, SKX_MIB(1)));
+                    skx_divide_up(plan->budget + (needed - spare) * 4 / 3, SKX_MIB(1)),
+                    is_alone ? ", or leave out --route" : "");
 }
 
-uint64_t skx_plan_temp_bytes(const skx_plan *plan, const skx_header *header)
+skx_estimate skx_plan_temp_bytes(const skx_plan *plan, const skx_header *header,
+                                 const skx_crew *crew)
 {
-    unsigned bytes_per_suffix = plan->route == SKX_ROUTE_RESIDENT ? 2 : 20;
-    return header->suffixes * bytes_per_suffix;
+    skx_estimate bytes = {6 * header->suffixes, 20 * header->suffixes};
+    if (plan->route == SKX_ROUTE_RESIDENT) { /* the buckets' positions, and the sample's ranks */
+        uint64_t share = header->suffixes / crew->fleet->members;
+        uint64_t ranks = skx_sample_memory(header->length, plan->period);
+        bytes = (skx_estimate){share * 3 / 4, share * 8 / 5 + 2 * ranks};
+    }
+    bytes.least = skx_excess(bytes.least, crew->scratch.memory_bytes);
+    return bytes;
 }
 
-uint64_t skx_plan_index_bytes(const skx_header *header)
+static uint64_t index_bytes(skx_header header, uint64_t exceptions, uint8_t lcp_width)
 {
-    enum { SUFFIXES_PER_EXCEPTION = 20, USUAL_LCP_WIDTH = 3 };
-    skx_header guess = *header;
-    guess.exceptions = guess.suffixes / SUFFIXES_PER_EXCEPTION;
-    guess.lcp_width = USUAL_LCP_WIDTH;
+    header.exceptions = exceptions;
+    header.lcp_width = lcp_width;
     uint64_t bytes = SKX_PAGE;
     for (skx_section_type type = SKX_SECTION_TEXT; type < SKX_SECTION_CHECKSUMS; type++)
-        bytes += skx_round_up(skx_section_length(&guess, type), SKX_PAGE);
+        bytes += skx_round_up(skx_section_length(&header, type), SKX_PAGE);
     return bytes + skx_round_up(skx_checksums_length(bytes), SKX_PAGE);
+}
+
+skx_estimate skx_plan_index_bytes(const skx_header *header)
+{
+    enum { SUFFIXES_PER_EXCEPTION = 20, USUAL_LCP_WIDTH = 3 };
+    return (skx_estimate){
+        index_bytes(*header, 0, 1),
+        index_bytes(*header, header->suffixes / SUFFIXES_PER_EXCEPTION, USUAL_LCP_WIDTH)};
 }

@@ -16,15 +16,20 @@ typedef struct {
 } skx_plan;
 
 SKX_CHECK skx_status skx_plan_threads(skx_plan *plan, const skx_build_options *options,
-                                      skx_error *error);
+                                      const skx_fleet *fleet, skx_error *error);
 
 /* Chooses the fastest route that fits, unless `route` names one, and may lower the threads for it.
  * `header` has the text's counts. */
 SKX_CHECK skx_status skx_plan_route(skx_plan *plan, skx_route route, const skx_header *header,
                                     const skx_crew *crew);
 
-/* Estimates for a genome like the human one. Long repeats add to both. */
-uint64_t skx_plan_temp_bytes(const skx_plan *plan, const skx_header *header);
-uint64_t skx_plan_index_bytes(const skx_header *header);
+/* In bytes: for a genome with no long repeats, and for one like the human. */
+typedef struct {
+    uint64_t least, usual;
+} skx_estimate;
+
+skx_estimate skx_plan_temp_bytes(const skx_plan *plan, const skx_header *header,
+                                 const skx_crew *crew);
+skx_estimate skx_plan_index_bytes(const skx_header *header);
 
 #endif

@@ -11,6 +11,7 @@ typedef struct {
     uint64_t *run_ends; /* in the string, just past each run's break */
     skx_tape string;
     skx_slices slices;
+    bool is_merging;
     skx_sink sink;
 } route;
 
@@ -94,10 +95,11 @@ static skx_status prepare_merge(void *context)
     route *self = context;
     skx_builder *build = self->build;
     skx_begin_stage(build, "merge");
+    self->is_merging = true;
     skx_status status = load_text(self);
     if (status == SKX_OK)
         status = skx_lcp_table_open(&build->lcp, &build->writer, SKX_LCP_ESCAPE);
-    return status == SKX_OK ? skx_sink_open(&self->sink, &self->text.view, &build->lcp) : status;
+    return status == SKX_OK ? skx_sink_open(&self->sink) : status;
 }
 
 static void places_to_positions(const route *self, uint64_t *places, size_t count)
@@ -157,21 +159,34 @@ static skx_status write_stretch(void *context, skx_worker *worker, const skx_str
     return skx_piece_close(&piece);
 }
 
+static void keep_route(skx_archive *archive, void *object)
+{
+    route *self = object;
+    if (skx_keep_if(archive, self->is_merging) && archive->mode == SKX_LOADING) {
+        self->is_merging = true;
+        archive->status = load_text(self);
+    }
+    skx_tape_keep(archive, &self->string);
+    skx_sink_keep(archive, &self->sink);
+}
+
 skx_status skx_route_dc3(skx_builder *build)
 {
     route self = {.build = build};
+    self.sink = skx_sink_for(&self.text.view, &build->lcp, &build->writer);
     skx_suffix_consumer consumer = {prepare_merge, write_stretch, &self};
-    skx_begin_stage(build, "dc3");
-    skx_status status = spell_text(&self);
-    if (status == SKX_OK)
+    skx_frame frame;
+    skx_status status = skx_frame_enter(&frame, &build->crew, "textbook", keep_route, &self);
+    if (skx_stage(build, &frame, "dc3", 1, &status))
+        status = spell_text(&self);
+    if (skx_stage(build, &frame, self.is_merging ? "merge" : "dc3", 96, &status))
         status = skx_dc3_sort(&build->dc3, &self.string, &consumer);
     skx_tape_close(&self.string);
-    if (status == SKX_OK)
-        status = skx_suffix_table_finish(&self.sink.suffixes);
-    if (status == SKX_OK) {
-        skx_begin_stage(build, "kasai");
+    if (skx_stage(build, &frame, "kasai", 2, &status))
         status = skx_kasai_settle(&self.sink.kasai);
-    }
+    if (skx_stage(build, &frame, "finish", 1, &status))
+        status = skx_suffix_table_finish(&self.sink.suffixes);
+    skx_frame_leave(&frame);
     skx_sink_close(&self.sink);
     free_text(&self);
     return status;

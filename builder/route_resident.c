@@ -1,11 +1,16 @@
 /* The resident route. The packed text and the ranks of a sparse sample stay in memory, and DC3 gets
- * only the sample's suffixes that a whole period of symbols does not tell apart. */
+ * only the sample's suffixes that a whole period of symbols does not tell apart.
+ *
+ * A fleet shares out the naming, the merge and Kasai, and each member runs DC3 for itself. Members
+ * take checkpoints only between the naming and Kasai: there they exchange nothing but the cells'
+ * counts, which every run does, so any checkpoints of theirs go together. */
 #include "builder/build.h"
 #include "builder/resident/sample.h"
 #include "builder/resident/sink.h"
 #include "builder/resident/sort.h"
 
 typedef struct {
+    skx_builder *build;
     skx_resident_text text;
     skx_sample sample;
     skx_sink sink;
@@ -32,61 +37,91 @@ static skx_status write_part(void *context, skx_worker *worker, skx_sorted_part 
     return skx_piece_close(&piece);
 }
 
-static skx_status name_sample(skx_builder *build, route *self)
+static skx_status load_text(route *self)
 {
-    const skx_tuning *tuning = &build->tuning;
-    skx_begin_stage(build, "name");
-    skx_status status = skx_resident_text_load(&self->text, &build->writer);
-    if (status != SKX_OK)
-        return status;
+    skx_builder *build = self->build;
     const skx_text *text = &self->text.view;
-    return skx_sample_name(&self->sample, &build->crew, text,
-                           tuning->period ? tuning->period : build->plan.period,
-                           (unsigned)skx_max(tuning->position_bits, skx_bit_width(text->length)));
+    skx_status status = skx_resident_text_load(&self->text, &build->writer);
+    unsigned bits = (unsigned)skx_max(build->tuning.position_bits, skx_bit_width(text->length));
+    return status == SKX_OK
+               ? skx_sample_open(&self->sample, &build->crew, text, skx_period(build), bits)
+               : status;
 }
 
-static skx_status rank_sample(skx_builder *build, route *self)
+static skx_status open_tables(route *self)
 {
-    skx_begin_stage(build, "dc3");
-    return skx_sample_rank(&self->sample, &build->dc3);
+    skx_builder *build = self->build;
+    skx_status status = skx_lcp_table_open(&build->lcp, &build->writer, self->sample.order.depth);
+    return status == SKX_OK ? skx_sink_open(&self->sink) : status;
 }
 
-static skx_status merge(skx_builder *build, route *self)
+static skx_status merge(route *self)
 {
+    skx_builder *build = self->build;
     const skx_header *header = &build->writer.header;
     unsigned bits = (unsigned)skx_clamp(build->tuning.cell_bits, skx_cell_bits(header->suffixes),
                                         header->prefix_bits);
     self->cell_shift = header->prefix_bits - bits;
-    skx_suffix_sort sort = {.order = self->sample.order,
-                            .cells = {&build->crew, &self->text.view, .bits = bits},
-                            .consume = write_part,
-                            .context = self};
     skx_begin_stage(build, "merge");
-    skx_status status = skx_lcp_table_open(&build->lcp, &build->writer, sort.order.depth);
-    if (status == SKX_OK)
-        status = skx_sink_open(&self->sink, &self->text.view, &build->lcp);
+    skx_status status = skx_sample_load_ranks(&self->sample);
+    skx_suffix_sort sort = {
+        .order = self->sample.order,
+        .cells = {&build->crew, &self->text.view, .bits = bits, .costs = &self->sample.costs},
+        .consume = write_part,
+        .context = self};
     if (status == SKX_OK)
         status = skx_sort_suffixes(&sort);
-    skx_sample_free(&self->sample);
-    return status == SKX_OK ? skx_suffix_table_finish(&self->sink.suffixes) : status;
+    skx_lcp_table_own(&build->lcp, sort.cells.ranks);
+    skx_sample_close(&self->sample);
+    skx_checkpoints_allow(&build->crew, build->fleet->members == 1);
+    return status;
+}
+
+static void keep_route(skx_archive *archive, void *object)
+{
+    route *self = object;
+    skx_sample_keep(archive, &self->sample);
+    skx_sink_keep(archive, &self->sink);
+}
+
+static skx_status take_steps(route *self)
+{
+    skx_builder *build = self->build;
+    skx_frame frame;
+    skx_status status = skx_frame_enter(&frame, &build->crew, "resident", keep_route, self);
+    skx_checkpoints_allow(&build->crew, false);
+    if (skx_step(&frame, 5, &status))
+        status = skx_sample_name(&self->sample);
+    skx_checkpoints_allow(&build->crew, true);
+    if (skx_stage(build, &frame, "dc3", 2, &status))
+        status = skx_sample_rank(&self->sample, &build->dc3);
+    if (skx_step(&frame, 0, &status))
+        status = open_tables(self);
+    if (skx_step(&frame, 90, &status))
+        status = merge(self);
+    skx_sample_close(&self->sample);
+    if (skx_stage(build, &frame, "kasai", 2, &status))
+        status = skx_kasai_settle(&self->sink.kasai);
+    skx_resident_text_free(&self->text);
+    if (skx_stage(build, &frame, "finish", 1, &status))
+        status = skx_suffix_table_finish(&self->sink.suffixes);
+    skx_frame_leave(&frame);
+    return status;
 }
 
 skx_status skx_route_resident(skx_builder *build)
 {
-    route self = {0};
+    route self = {.build = build};
+    self.sink = skx_sink_for(&self.text.view, &build->lcp, &build->writer);
     skx_dc3_enter(&build->dc3, build->writer.header.length);
-    skx_status status = name_sample(build, &self);
+    if (!build->resume.is_resuming)
+        skx_begin_stage(build, "name");
+    skx_status status = load_text(&self);
     if (status == SKX_OK)
-        status = rank_sample(build, &self);
-    if (status == SKX_OK)
-        status = merge(build, &self);
+        status = take_steps(&self);
     skx_dc3_leave(&build->dc3);
-    if (status == SKX_OK) {
-        skx_begin_stage(build, "kasai");
-        status = skx_kasai_settle(&self.sink.kasai);
-    }
     skx_sink_close(&self.sink);
-    skx_sample_free(&self.sample);
+    skx_sample_close(&self.sample);
     skx_resident_text_free(&self.text);
     return status;
 }

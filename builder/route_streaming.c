@@ -37,16 +37,12 @@ static skx_status place_ranks(void *context, skx_worker *worker, uint64_t first,
     return status;
 }
 
-static skx_status break_ties(skx_builder *build, route *self)
+static skx_status open_positions(skx_builder *build, route *self)
 {
     const skx_header *header = &build->writer.header;
     uint64_t memory = skx_crew_spare_memory(&build->crew);
-    skx_begin_stage(build, "dc3");
-    skx_status status =
-        skx_permuter_open(&self->positions, &build->crew, header->suffixes, header->length,
-                          memory / PERMUTER_SHARE, memory - memory / PERMUTER_SHARE);
-    return status == SKX_OK ? skx_dc3_refine(&build->dc3, &self->words.names, place_ranks, self)
-                            : status;
+    return skx_permuter_open(&self->positions, &build->crew, header->suffixes, header->length,
+                             memory / PERMUTER_SHARE, memory - memory / PERMUTER_SHARE);
 }
 
 static skx_status write_positions(void *context, skx_worker *worker, uint64_t first,
@@ -57,35 +53,40 @@ static skx_status write_positions(void *context, skx_worker *worker, uint64_t fi
     return skx_cursor_close(&piece.cursor, SKX_OK);
 }
 
-static skx_status merge(skx_builder *build, route *self)
+static void keep_route(skx_archive *archive, void *object)
 {
-    skx_begin_stage(build, "merge");
-    skx_status status = skx_suffix_table_open(&self->suffixes, &build->writer);
-    if (status == SKX_OK)
-        status = skx_permuter_drain(&self->positions, write_positions, &self->suffixes);
-    skx_permuter_close(&self->positions);
-    if (status == SKX_OK)
-        status = skx_suffix_table_finish(&self->suffixes);
-    return status == SKX_OK ? skx_writer_flush(&build->writer) : status;
+    route *self = object;
+    skx_words_keep(archive, &self->words);
+    skx_permuter_keep(archive, &self->positions);
+    skx_suffix_table_keep(archive, &self->suffixes, self->words.writer);
 }
 
 skx_status skx_route_streaming(skx_builder *build)
 {
-    route self = {0};
+    route self = {.words = skx_words_of(&build->writer)};
+    skx_frame frame;
     skx_dc3_enter(&build->dc3, build->writer.header.length);
-    skx_begin_stage(build, "name");
-    skx_status status = skx_words_sort(&self.words, &build->writer);
-    if (status == SKX_OK)
-        status = break_ties(build, &self);
-    if (status == SKX_OK)
-        status = merge(build, &self);
-    skx_dc3_leave(&build->dc3);
-    if (status == SKX_OK) {
-        skx_begin_stage(build, "kasai");
-        status = skx_external_kasai(&self.words, &build->lcp, build->tuning.segment_bytes);
-    }
-    skx_suffix_table_close(&self.suffixes);
+    skx_status status = skx_frame_enter(&frame, &build->crew, "streaming", keep_route, &self);
+    if (skx_stage(build, &frame, "name", 35, &status))
+        status = skx_words_sort(&self.words);
+    if (skx_step(&frame, 0, &status))
+        status = open_positions(build, &self);
+    if (skx_stage(build, &frame, "dc3", 38, &status))
+        status = skx_dc3_refine(&build->dc3, &self.words.names, place_ranks, &self);
+    if (skx_step(&frame, 0, &status))
+        status = skx_suffix_table_open(&self.suffixes, &build->writer);
+    if (skx_stage(build, &frame, "merge", 7, &status))
+        status = skx_permuter_drain(&self.positions, write_positions, &self.suffixes);
     skx_permuter_close(&self.positions);
+    if (skx_stage(build, &frame, "merge", 0, &status))
+        status = skx_suffix_table_finish(&self.suffixes);
+    if (skx_step(&frame, 0, &status))
+        status = skx_writer_flush(&build->writer);
+    skx_dc3_leave(&build->dc3);
+    if (skx_stage(build, &frame, "kasai", 20, &status))
+        status = skx_external_kasai(&self.words, &build->lcp, build->tuning.segment_bytes);
+    skx_frame_leave(&frame);
+    skx_suffix_table_close(&self.suffixes);
     skx_words_close(&self.words);
     return status;
 }

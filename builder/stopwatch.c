@@ -1,29 +1,23 @@
 #include "builder/stopwatch.h"
 
+#include "io/clock.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
-#include <time.h>
-
-static double seconds_on(clockid_t clock)
-{
-    struct timespec now = {0};
-    (void)clock_gettime(clock, &now); /* cannot fail on these clocks */
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
 
 void skx_stopwatch_lap(skx_stopwatch *watch, const char *name)
 {
-    double wall = seconds_on(CLOCK_MONOTONIC);
-    double cpu = seconds_on(CLOCK_PROCESS_CPUTIME_ID);
+    double wall = skx_seconds_on(CLOCK_MONOTONIC);
+    double cpu = skx_seconds_on(CLOCK_PROCESS_CPUTIME_ID);
     if (watch->count > 0) {
         watch->stages[watch->count - 1].seconds += wall - watch->wall;
         watch->stages[watch->count - 1].cpu_seconds += cpu - watch->cpu;
     }
     watch->wall = wall;
     watch->cpu = cpu;
-    if (name)
+    if (name && (watch->count == 0 || strcmp(watch->stages[watch->count - 1].name, name) != 0))
         watch->stages[watch->count++].name = name;
 }
 

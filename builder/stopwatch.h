@@ -11,7 +11,7 @@ typedef struct {
     double wall, cpu; /* when the last stage began */
 } skx_stopwatch;
 
-/* Ends the stage that is running, and begins one unless `name` is NULL. */
+/* Ends the stage that is running, and begins one unless `name` is NULL or the same. */
 void skx_stopwatch_lap(skx_stopwatch *watch, const char *name);
 
 /* The most that the process has had resident, in bytes. */

@@ -73,6 +73,8 @@ typedef struct {
     double fraction;      /* of the whole call, up to 1, never falling; 0 where it is not known */
 } skx_progress;
 
+struct skx_build_report;
+
 typedef struct {
     size_t size;
     const char *output;
@@ -86,12 +88,16 @@ typedef struct {
     skx_route route;
     skx_io io;
     bool skip_masked; /* lower-case letters match nothing */
-    bool force;       /* replace the output even if it is not an index */
+    bool force;   /* replace an output that is no index, and start on disks that look too full */
     bool dry_run; /* read the input and report the plan; temporary and index sizes are estimates */
+    bool restart; /* start from the beginning, whatever an earlier run has left */
+    bool no_checkpoints; /* the same, and leave nothing for a later run either */
 
     /* Callbacks may be NULL. They come from any of the build's threads, one at a time. */
     bool (*progress)(void *context, const skx_progress *progress); /* false cancels the build */
     void (*warn)(void *context, const char *message);
+    /* Comes once the input is read, with what a dry run would report. */
+    void (*planned)(void *context, const struct skx_build_report *plan);
     void *context;
 } skx_build_options;
 
@@ -109,24 +115,31 @@ typedef struct {
     uint64_t bytes_on_disk; /* written to the temporary file by this level alone */
 } skx_level_report;
 
-typedef struct {
+typedef struct skx_build_report {
     size_t size;
     skx_route route;
     skx_io io;
     unsigned threads;
+    unsigned ranks; /* processes; with several, what was measured is the first one's */
     const char *instruction_set;
     uint64_t memory; /* the budget that was in force */
     uint64_t length, suffixes, index_bytes;
-    double seconds, cpu_seconds;
-    uint64_t peak_memory_bytes; /* resident size of the whole process */
+    double seconds, cpu_seconds; /* of this run */
+    double resumed_seconds;      /* that earlier runs spent on what it took over */
+    uint64_t peak_memory_bytes;  /* resident size of the whole process */
     uint64_t peak_temp_bytes, temp_bytes_written, temp_bytes_uncompressed;
+    uint64_t exchanged_bytes; /* of the arrays that ranks have combined */
+    unsigned checkpoints;
     unsigned stage_count, level_count;
     skx_stage_report stages[SKX_MAX_STAGES];
     skx_level_report levels[SKX_MAX_LEVELS];
 } skx_build_report;
 
 /* Builds an index. It appears under its name only when it is whole and on disk; after a failure an
- * older index of that name is as it was. `report` may be NULL. */
+ * older index of that name is as it was. `report` may be NULL.
+ *
+ * A build that fails or is cancelled after its first checkpoint leaves the folder OUTPUT.partial,
+ * and a file in `temp_dir`. The same call then goes on from there. */
 SKX_API SKX_CHECK skx_status skx_build(const skx_build_options *options, skx_build_report *report,
                                        skx_error *error);
 

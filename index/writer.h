@@ -9,19 +9,32 @@
 typedef struct {
     skx_header header; /* the caller fills in the counts and the shape */
     skx_crew *crew;
-    const char *path;
     skx_file file;
     uint64_t end, reserved; /* of the placed sections, and of the file */
     uint64_t *checksums;
     _Atomic uint64_t pages_written;
+    bool is_shared, is_published;
     pthread_mutex_t lock;
+    skx_range_set written;  /* pages */
     struct skx_seam *seams; /* pages that are partly filled */
 } skx_writer;
 
-/* Begins a file beside `path`. Close the writer even after a failure: that removes the file, unless
+/* Begins a file at `path`. Close the writer even after a failure: that removes the file, unless
  * it was published. A zeroed writer may be closed. */
 SKX_CHECK skx_status skx_writer_open(skx_writer *writer, skx_crew *crew, const char *path);
 void skx_writer_close(skx_writer *writer);
+
+/* Instead of opening: goes on with the file at `path`, as a checkpoint has it. Reads all that was
+ * written, and gives SKX_ERROR_DAMAGED if that has changed. */
+SKX_CHECK skx_status skx_writer_resume(skx_writer *writer, skx_archive *archive, const char *path);
+void skx_writer_keep(skx_archive *archive, skx_writer *writer);
+
+/* Forgets the sections from `type` on. Those before it must be complete. */
+void skx_writer_rewind(skx_writer *writer, skx_section_type type);
+
+/* Opens the leader's flushed file, at `path`, on the members that do not have it. From then on all
+ * members place, flush and publish together. */
+SKX_CHECK skx_status skx_writer_share(skx_writer *writer, skx_crew *crew, const char *path);
 
 /* Places the next section, with the length that the header's counts now give it. */
 SKX_CHECK skx_status skx_writer_place(skx_writer *writer, skx_section_type type);
@@ -37,7 +50,7 @@ SKX_CHECK skx_status skx_writer_read(const skx_writer *writer, skx_worker *worke
                                      void *bytes);
 
 /* Writes the checksums and the header, makes the file durable and gives it its name. */
-SKX_CHECK skx_status skx_writer_publish(skx_writer *writer);
+SKX_CHECK skx_status skx_writer_publish(skx_writer *writer, const char *path);
 
 /* Writes consecutive bytes of a section. Each byte must be written exactly once. A failure sticks,
  * and skx_cursor_close returns it; long loops can stop early on `status`. */

@@ -39,30 +39,36 @@ unsigned skx_buckets_at_ease(const skx_crew *crew, uint64_t memory)
     return buckets_within(crew, memory, crew->block_bytes);
 }
 
+/* Makes the chains ready for adding to. */
+static skx_status open_buffers(skx_buckets *buckets, uint64_t memory)
+{
+    skx_crew *crew = buckets->store.crew;
+    uint64_t buffers = (uint64_t)crew->threads * buckets->count;
+    uint64_t share = skx_excess(memory, buckets->count * sizeof(chain)) / buffers;
+    uint64_t bytes = skx_clamp(skx_excess(share, BUFFER_PADDING + sizeof(uint32_t)),
+                               buckets->layout.bytes, crew->block_bytes);
+    buckets->buffer_bytes = bytes - bytes % buckets->layout.bytes;
+    buckets->buffer_stride = bytes + BUFFER_PADDING;
+    buckets->used_stride = skx_round_up(buckets->count, SKX_CACHE_LINE / sizeof(uint32_t));
+    buckets->buffers = skx_crew_allocate(crew, buffers * buckets->buffer_stride, "buckets");
+    buckets->used =
+        skx_crew_allocate(crew, crew->threads * buckets->used_stride * sizeof(uint32_t), "buckets");
+    for (unsigned i = 0; i < buckets->count; i++)
+        buckets->chains[i].lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    return buckets->buffers && buckets->used ? SKX_OK : SKX_ERROR_MEMORY;
+}
+
 skx_status skx_buckets_open(skx_buckets *buckets, skx_crew *crew, skx_layout layout, unsigned count,
                             uint64_t memory)
 {
-    uint64_t buffers = (uint64_t)crew->threads * count;
-    uint64_t share = skx_excess(memory, count * sizeof(chain)) / buffers;
-    uint64_t bytes = skx_clamp(skx_excess(share, BUFFER_PADDING + sizeof(uint32_t)), layout.bytes,
-                               crew->block_bytes);
     *buckets = (skx_buckets){.layout = layout,
                              .count = count,
-                             .buffer_bytes = bytes - bytes % layout.bytes,
-                             .buffer_stride = bytes + BUFFER_PADDING,
-                             .used_stride = skx_round_up(count, SKX_CACHE_LINE / sizeof(uint32_t))};
+                             .budget_share = (double)memory / (double)crew->ledger.limit};
     skx_status status = skx_store_open(&buckets->store, crew);
     if (status != SKX_OK)
         return status;
     buckets->chains = skx_crew_allocate(crew, count * sizeof(chain), "buckets");
-    buckets->buffers = skx_crew_allocate(crew, buffers * buckets->buffer_stride, "buckets");
-    buckets->used =
-        skx_crew_allocate(crew, crew->threads * buckets->used_stride * sizeof(uint32_t), "buckets");
-    if (!buckets->chains || !buckets->buffers || !buckets->used)
-        return SKX_ERROR_MEMORY;
-    for (unsigned i = 0; i < count; i++)
-        buckets->chains[i] = (chain){.lock = PTHREAD_MUTEX_INITIALIZER};
-    return SKX_OK;
+    return buckets->chains ? open_buffers(buckets, memory) : SKX_ERROR_MEMORY;
 }
 
 static skx_status extend_chain(skx_buckets *buckets, skx_worker *worker, chain *blocks,
@@ -163,6 +169,25 @@ void skx_buckets_close(skx_buckets *buckets)
     skx_release(buckets->chains);
     skx_store_close(&buckets->store);
     *buckets = (skx_buckets){0};
+}
+
+void skx_buckets_keep(skx_archive *archive, skx_buckets *buckets)
+{
+    skx_crew *crew = archive->crew;
+    if (!skx_keep_if(archive, buckets->store.crew))
+        return;
+    if (archive->mode == SKX_SETTLING && buckets->buffers)
+        archive->status = skx_crew_run(crew, buckets->count, flush_bucket, buckets);
+    skx_store_keep(archive, &buckets->store);
+    SKX_KEEP(archive, buckets->layout);
+    SKX_KEEP(archive, buckets->count);
+    SKX_KEEP(archive, buckets->budget_share);
+    buckets->chains = skx_keep_buffer(archive, buckets->chains, buckets->count * sizeof(chain));
+    if (archive->mode != SKX_LOADING || archive->status != SKX_OK || !buckets->store.open)
+        return;
+    /* The budget may be another now, and inner frames are still to come. */
+    uint64_t memory = (uint64_t)(buckets->budget_share * (double)crew->ledger.limit);
+    archive->status = open_buffers(buckets, skx_min(memory, skx_crew_spare_memory(crew) / 2));
 }
 
 uint64_t skx_bucket_size(const skx_buckets *buckets, unsigned bucket)

@@ -12,6 +12,7 @@ typedef struct {
     struct skx_chain *chains; /* each bucket's blocks */
 
     /* Until they are sealed: a buffer for each worker and bucket, and the bytes used in each. */
+    double budget_share; /* that they were given */
     uint8_t *buffers;
     uint32_t *used;
     size_t buffer_bytes, buffer_stride, used_stride;
@@ -28,6 +29,7 @@ SKX_CHECK skx_status skx_buckets_open(skx_buckets *buckets, skx_crew *crew, skx_
                                       unsigned count, uint64_t memory);
 SKX_CHECK skx_status skx_buckets_seal(skx_buckets *buckets);
 void skx_buckets_close(skx_buckets *buckets);
+void skx_buckets_keep(skx_archive *archive, skx_buckets *buckets);
 
 /* Adds row i to bucket targets[i]. */
 SKX_CHECK skx_status skx_buckets_add(skx_buckets *buckets, skx_worker *worker, const uint64_t *rows,

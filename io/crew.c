@@ -2,6 +2,7 @@
 
 #include "io/error.h"
 
+#include <math.h>
 #include <omp.h>
 
 #define SMALLEST_EXTENT SKX_KIB(128)
@@ -17,7 +18,7 @@ enum {
     STREAM_BUFFERS = 4 /* blocks that a thread's open tapes and readers may hold */
 };
 
-static uint64_t extent_bytes(unsigned threads, uint64_t memory)
+uint64_t skx_crew_extent_bytes(unsigned threads, uint64_t memory)
 {
     uint64_t bytes = LARGEST_EXTENT;
     while (bytes > SMALLEST_EXTENT && bytes * SKX_POOL_BUFFERS * threads > memory / POOL_SHARE)
@@ -39,7 +40,7 @@ static uint64_t worker_memory(uint64_t extent)
 
 uint64_t skx_crew_memory(unsigned threads, uint64_t memory)
 {
-    return threads * (sizeof(skx_worker) + worker_memory(extent_bytes(threads, memory))) +
+    return threads * (sizeof(skx_worker) + worker_memory(skx_crew_extent_bytes(threads, memory))) +
            scratch_memory(memory) + memory / RESERVE_SHARE;
 }
 
@@ -67,7 +68,9 @@ static void start_threads(unsigned threads)
 
 skx_status skx_crew_open(skx_crew *crew, const skx_crew_options *options, skx_error *error)
 {
-    uint64_t extent = extent_bytes(options->threads, options->memory);
+    uint64_t extent = options->extent_bytes
+                          ? options->extent_bytes
+                          : skx_crew_extent_bytes(options->threads, options->memory);
     /* A block is read with the two pages that its ends fall in. */
     size_t block = extent / SKX_EXTENT_SLOTS - (size_t)2 * SKX_PAGE - SKX_BLOCK_OVERHEAD;
     *crew = (skx_crew){.options = *options,
@@ -75,6 +78,8 @@ skx_status skx_crew_open(skx_crew *crew, const skx_crew_options *options, skx_er
                        .block_bytes = options->block_bytes ? options->block_bytes : block,
                        .ledger = {.limit = options->memory},
                        .error = error,
+                       .fleet = options->fleet ? options->fleet : &crew->alone,
+                       .alone = SKX_ALONE,
                        .stage = "",
                        .lock = PTHREAD_MUTEX_INITIALIZER};
     skx_status status =
@@ -109,19 +114,34 @@ void skx_crew_close(skx_crew *crew)
     *crew = (skx_crew){0};
 }
 
-skx_status skx_crew_report(skx_crew *crew, uint64_t done, uint64_t total)
+static bool goes_on(skx_crew *crew, uint64_t done, uint64_t total)
 {
-    skx_progress progress = {.stage = crew->stage, .done = done, .total = total};
-    if (crew->options.progress && !crew->options.progress(crew->options.context, &progress))
-        return skx_fail(crew->error, SKX_ERROR_CANCELLED, "cancelled");
-    return SKX_OK;
+    if (crew->is_silent)
+        return true;
+    double part = total ? (double)done / (double)total : 0;
+    crew->fraction = fmax(crew->fraction, crew->span.start + crew->span.width * part);
+    skx_progress progress = {crew->stage, done, total, crew->fraction};
+    return (!crew->options.progress || crew->options.progress(crew->options.context, &progress)) &&
+           !skx_fleet_is_called(crew->fleet);
 }
 
-/* The jobs of one skx_crew_run. The crew's lock guards the counts and the status. */
+static skx_status fail_cancelled(const skx_crew *crew)
+{
+    return skx_fail(crew->error, SKX_ERROR_CANCELLED, "cancelled");
+}
+
+skx_status skx_crew_report(skx_crew *crew, uint64_t done, uint64_t total)
+{
+    return goes_on(crew, done, total) ? SKX_OK : fail_cancelled(crew);
+}
+
+/* The jobs of one run. The crew's lock guards all that changes. */
 typedef struct {
     skx_job *job;
     void *context;
-    uint64_t count, begun, done;
+    bool (*is_enough)(skx_crew *crew);
+    uint64_t first, count, begun, done;
+    bool is_over, is_cancelled;
     skx_status status;
 } roster;
 
@@ -133,20 +153,29 @@ static void record_failure(roster *jobs, const skx_worker *worker, skx_status st
     }
 }
 
+static bool has_another(roster *jobs, skx_crew *crew)
+{
+    if (jobs->status != SKX_OK || jobs->is_cancelled || jobs->begun == jobs->count)
+        return false;
+    bool ends_round = jobs->begun > jobs->first && (jobs->begun - jobs->first) % crew->threads == 0;
+    jobs->is_over = jobs->is_over || (ends_round && jobs->is_enough && jobs->is_enough(crew));
+    return !jobs->is_over;
+}
+
 static void work(roster *jobs, skx_worker *worker)
 {
     skx_crew *crew = worker->crew;
     skx_error own;
     worker->error = &own;
     pthread_mutex_lock(&crew->lock);
-    while (jobs->status == SKX_OK && jobs->begun < jobs->count) {
+    while (has_another(jobs, crew)) {
         uint64_t number = jobs->begun++;
         pthread_mutex_unlock(&crew->lock);
         skx_status status = jobs->job(jobs->context, worker, number);
         pthread_mutex_lock(&crew->lock);
         record_failure(jobs, worker, status);
-        if (jobs->status == SKX_OK)
-            jobs->status = skx_crew_report(crew, ++jobs->done, jobs->count);
+        if (jobs->status == SKX_OK && !jobs->is_cancelled)
+            jobs->is_cancelled = !goes_on(crew, ++jobs->done, jobs->count);
     }
     pthread_mutex_unlock(&crew->lock);
 
@@ -158,12 +187,36 @@ static void work(roster *jobs, skx_worker *worker)
     worker->error = crew->error;
 }
 
+skx_status skx_crew_run_until(skx_crew *crew, uint64_t *next, uint64_t count, skx_job *job,
+                              void *context, bool (*is_enough)(skx_crew *crew))
+{
+    roster jobs = {job,
+                   context,
+                   is_enough,
+                   .first = *next,
+                   .count = count,
+                   .begun = *next,
+                   .done = *next,
+                   .status = skx_crew_wait(crew)};
+#pragma omp parallel num_threads(crew->threads) if (count - *next > 1)
+    work(&jobs, &crew->workers[omp_get_thread_num()]);
+    *next = jobs.begun;
+    crew->stopped_clean = jobs.status == SKX_OK && jobs.is_cancelled;
+    return crew->stopped_clean ? fail_cancelled(crew) : jobs.status;
+}
+
 skx_status skx_crew_run(skx_crew *crew, uint64_t count, skx_job *job, void *context)
 {
-    roster jobs = {.job = job, .context = context, .count = count, .status = skx_crew_wait(crew)};
-#pragma omp parallel num_threads(crew->threads) if (count > 1)
-    work(&jobs, &crew->workers[omp_get_thread_num()]);
-    return jobs.status;
+    return skx_crew_run_until(crew, &(uint64_t){0}, count, job, context, NULL);
+}
+
+skx_status skx_crew_run_briefly(skx_crew *crew, uint64_t count, skx_job *job, void *context)
+{
+    skx_portion span = crew->span;
+    crew->span.width = 0;
+    skx_status status = skx_crew_run(crew, count, job, context);
+    crew->span = span;
+    return status;
 }
 
 skx_status skx_crew_wait(skx_crew *crew)

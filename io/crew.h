@@ -4,6 +4,7 @@
 #define SKX_IO_CREW_H
 
 #include "io/cpu.h"
+#include "io/fleet.h"
 #include "io/scratch.h"
 #include "io/worker.h"
 
@@ -16,6 +17,8 @@ typedef struct {
     const char *temp_dir;                                          /* must outlive the crew */
     bool (*progress)(void *context, const skx_progress *progress); /* may be NULL */
     void *context;
+    skx_fleet *fleet;      /* NULL: this process is alone */
+    uint64_t extent_bytes; /* if not 0, in place of skx_crew_extent_bytes, and no more than that */
 
     /* For tests, to make small inputs spill and split. */
     bool always_spill;
@@ -23,6 +26,11 @@ typedef struct {
     uint64_t part_records; /* if not 0, the most records that are sorted in memory at once */
     unsigned fanout;       /* if not 0, the most buckets of one distribution */
 } skx_crew_options;
+
+/* A part of the whole job, as fractions of its time. */
+typedef struct {
+    double start, width;
+} skx_portion;
 
 /* Functions that take a crew, and no worker, report failure in its `error`. */
 typedef struct skx_crew {
@@ -34,12 +42,21 @@ typedef struct skx_crew {
     skx_scratch scratch;
     skx_worker *workers;
     skx_error *error;
-    const char *stage; /* for progress; the crew's user sets it */
+    skx_fleet *fleet, alone;
+    struct skx_checkpoints *checkpoints; /* NULL for none */
     pthread_mutex_t lock;
+
+    /* Progress. The crew's user sets the stage and the span, and frames divide the span. */
+    const char *stage;
+    skx_portion span;
+    double fraction;
+    bool is_silent;
+    bool stopped_clean; /* the latest run was cancelled between jobs, and none of them failed */
 } skx_crew;
 
 /* What a crew needs for itself: about a sixth of `memory`, and at least 2 MiB for each thread. */
 uint64_t skx_crew_memory(unsigned threads, uint64_t memory);
+uint64_t skx_crew_extent_bytes(unsigned threads, uint64_t memory);
 
 /* The crew must not move afterwards. Close it even after a failure; a zeroed one may be closed. */
 SKX_CHECK skx_status skx_crew_open(skx_crew *crew, const skx_crew_options *options,
@@ -54,6 +71,16 @@ typedef skx_status skx_job(void *context, skx_worker *worker, uint64_t number);
 /* Runs jobs 0 to count - 1, begun in that order, on all threads, and waits for their writes. Stops
  * at the first failure. Reports progress after each job. */
 SKX_CHECK skx_status skx_crew_run(skx_crew *crew, uint64_t count, skx_job *job, void *context);
+
+/* The same for a pass that takes too little of the crew's span to count as progress. */
+SKX_CHECK skx_status skx_crew_run_briefly(skx_crew *crew, uint64_t count, skx_job *job,
+                                          void *context);
+
+/* The same from job `*next` on, which it advances. Each time all threads have had a job, it ends
+ * early if `is_enough` says so. That may be NULL. */
+SKX_CHECK skx_status skx_crew_run_until(skx_crew *crew, uint64_t *next, uint64_t count,
+                                        skx_job *job, void *context,
+                                        bool (*is_enough)(skx_crew *crew));
 
 /* Waits for the writes of all workers. Not from within a job. */
 SKX_CHECK skx_status skx_crew_wait(skx_crew *crew);
@@ -79,6 +106,12 @@ uint64_t skx_crew_spare_memory(const skx_crew *crew);
 
 /* What that would be, were the crew reduced to `threads`. */
 uint64_t skx_crew_spare_with(const skx_crew *crew, unsigned threads);
+
+SKX_CHECK static inline skx_status skx_crew_combine(skx_crew *crew, void *values, uint64_t bytes,
+                                                    skx_combination how)
+{
+    return skx_fleet_combine(crew->fleet, values, bytes, how, crew->error);
+}
 
 static inline void *skx_crew_allocate(skx_crew *crew, uint64_t bytes, const char *purpose)
 {

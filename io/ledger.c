@@ -2,6 +2,7 @@
 
 #include "io/bits.h"
 #include "io/error.h"
+#include "io/system.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -51,8 +52,9 @@ static void *obtain(uint64_t bytes, uint64_t alignment)
 {
     void *base = NULL;
     if (bytes < MAP_FROM)
-        return posix_memalign(&base, alignment, bytes) == 0 ? memset(base, 0, bytes) : NULL;
-    base = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        return skx_system.posix_memalign(&base, alignment, bytes) == 0 ? memset(base, 0, bytes)
+                                                                       : NULL;
+    base = skx_system.mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (base == MAP_FAILED)
         return NULL;
     if (bytes >= HUGE_PAGE)

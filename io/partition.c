@@ -213,20 +213,64 @@ static skx_status distribute_slice(void *context, skx_worker *worker, uint64_t n
                                  skx_slice_start(&self->slices, number + 1), &feed);
 }
 
-static skx_status distribute(cut *self)
+static skx_status allocate_tails(cut *self)
+{
+    skx_crew *crew = self->partition->crew;
+    self->tails = skx_crew_allocate(
+        crew, sizeof(uint64_t) * crew->threads * (self->splitters.count + 1), "buckets");
+    return self->tails ? SKX_OK : SKX_ERROR_MEMORY;
+}
+
+/* Leaves the sums with the first worker. */
+static void sum_tails(const cut *self)
+{
+    size_t count = self->buckets.count;
+    for (size_t i = count; i < count * self->partition->crew->threads; i++) {
+        self->tails[i % count] += self->tails[i];
+        self->tails[i] = 0;
+    }
+}
+
+static skx_status open_cut(cut *self)
 {
     const skx_partition *partition = self->partition;
-    skx_crew *crew = partition->crew;
-    unsigned count = self->splitters.count + 1;
-    self->tails = skx_crew_allocate(crew, sizeof(uint64_t) * crew->threads * count, "buckets");
-    if (!self->tails)
-        return SKX_ERROR_MEMORY;
+    if (self->depth == DEEPEST_CUT)
+        return skx_fail(partition->crew->error, SKX_ERROR_INTERNAL,
+                        "too many equal records to sort");
+    unsigned buckets = choose_bucket_count(partition, self->source->records);
+    skx_status status = buckets > 1 ? choose_splitters(self, buckets) : SKX_OK;
+    if (status == SKX_OK)
+        status = allocate_tails(self);
+    if (status == SKX_OK)
+        status = skx_buckets_open(&self->buckets, partition->crew, partition->layout,
+                                  self->splitters.count + 1, usable_memory(partition));
+    return status;
+}
+
+static void keep_cut(skx_archive *archive, void *object)
+{
+    cut *self = object;
+    uint64_t row_bytes = self->partition->order.fields * sizeof(uint64_t);
+    SKX_KEEP(archive, self->splitters.count);
+    self->sample = skx_keep_buffer(archive, self->sample, (self->splitters.count + 1) * row_bytes);
+    self->splitters.rows = self->sample;
+    if (!skx_keep_if(archive, self->tails))
+        return;
+    if (archive->mode == SKX_LOADING)
+        archive->status = allocate_tails(self);
+    else
+        sum_tails(self);
+    if (self->tails)
+        skx_keep_bytes(archive, self->tails, (self->splitters.count + 1) * sizeof *self->tails);
+    skx_buckets_keep(archive, &self->buckets);
+}
+
+static skx_status distribute(cut *self)
+{
+    skx_crew *crew = self->partition->crew;
     self->slices = skx_crew_slices(crew, self->source->units, self->probe_units,
                                    LARGEST_SLICE / PROBE_UNITS * self->probe_units);
-    skx_status status =
-        skx_buckets_open(&self->buckets, crew, partition->layout, count, usable_memory(partition));
-    if (status == SKX_OK)
-        status = skx_crew_run(crew, self->slices.count, distribute_slice, self);
+    skx_status status = skx_run_slices(crew, &self->slices, distribute_slice, self);
     return status == SKX_OK ? skx_buckets_seal(&self->buckets) : status;
 }
 
@@ -237,6 +281,7 @@ static void describe_parts(const cut *self, const skx_part *whole, skx_part *par
     unsigned count = self->buckets.count;
     skx_part part = *whole;
     part.buckets = &self->buckets;
+    sum_tails(self);
     for (part.bucket = 0; part.bucket < count; part.bucket++) {
         part.count = skx_bucket_size(part.buckets, part.bucket);
         part.origin = self->depth == 0 ? part.bucket : whole->origin;
@@ -244,34 +289,36 @@ static void describe_parts(const cut *self, const skx_part *whole, skx_part *par
                         ? self->splitters.rows + (size_t)part.bucket * order->fields
                         : whole->next;
         parts[part.bucket] = part;
-        uint64_t tail = 0;
-        for (unsigned worker = 0; worker < self->partition->crew->threads; worker++)
-            tail += self->tails[(size_t)worker * count + part.bucket];
+        uint64_t tail = self->tails[part.bucket];
         part.first += part.count;
         if (tail < part.count) /* else one group runs through the whole bucket */
             part.group_first = part.first - tail;
     }
 }
 
+static skx_status visit_cut(const cut *self, const skx_part *whole)
+{
+    unsigned count = self->buckets.count;
+    skx_part *parts = skx_crew_allocate(self->partition->crew, count * sizeof *parts, "buckets");
+    if (!parts)
+        return SKX_ERROR_MEMORY;
+    describe_parts(self, whole, parts);
+    skx_status status = visit_buckets(self->partition, parts, count, self->depth);
+    skx_release(parts);
+    return status;
+}
+
 static skx_status cut_and_visit(cut *self, const skx_part *whole)
 {
-    skx_crew *crew = self->partition->crew;
-    if (self->depth == DEEPEST_CUT)
-        return skx_fail(crew->error, SKX_ERROR_INTERNAL, "too many equal records to sort");
-    unsigned buckets = choose_bucket_count(self->partition, self->source->records);
-    skx_status status = buckets > 1 ? choose_splitters(self, buckets) : SKX_OK;
-    if (status == SKX_OK)
+    skx_frame frame;
+    skx_status status = skx_frame_enter(&frame, self->partition->crew, "cut", keep_cut, self);
+    if (skx_step(&frame, 1, &status))
+        status = open_cut(self);
+    if (skx_step(&frame, 39, &status))
         status = distribute(self);
-    skx_part *parts = NULL;
-    if (status == SKX_OK) {
-        parts = skx_crew_allocate(crew, self->buckets.count * sizeof *parts, "buckets");
-        status = parts ? SKX_OK : SKX_ERROR_MEMORY;
-    }
-    if (status == SKX_OK) {
-        describe_parts(self, whole, parts);
-        status = visit_buckets(self->partition, parts, self->buckets.count, self->depth);
-    }
-    skx_release(parts);
+    if (skx_step(&frame, 60, &status))
+        status = visit_cut(self, whole);
+    skx_frame_leave(&frame);
     skx_release(self->tails);
     skx_release(self->sample);
     skx_buckets_close(&self->buckets);
@@ -314,55 +361,99 @@ static skx_status cut_again(const skx_partition *partition, const skx_part *whol
 typedef struct {
     const skx_partition *partition;
     const skx_part *parts;
+    unsigned count, depth;
+    skx_frame frame;
+    bool *is_done;    /* for each part */
+    uint64_t cutting; /* the part that is being cut again, or SKX_NONE */
+
     uint64_t largest; /* of the parts that fit */
     uint8_t *workspaces;
     uint64_t workspace_bytes;
 } tour;
 
+static void keep_tour(skx_archive *archive, void *object)
+{
+    tour *self = object;
+    skx_keep_bytes(archive, self->is_done, self->count * sizeof *self->is_done);
+    SKX_KEEP(archive, self->cutting);
+}
+
 static skx_status visit_part(void *context, skx_worker *worker, uint64_t number)
 {
     const tour *self = context;
     const skx_part *part = &self->parts[number];
-    if (part->count == 0 || part->count > self->largest)
+    if (self->is_done[number] || part->count > self->largest)
+        return SKX_OK;
+    self->is_done[number] = true;
+    if (part->count == 0)
         return SKX_OK;
     return self->partition->visit(self->partition->context, worker, part,
                                   self->workspaces + worker->number * self->workspace_bytes);
 }
 
-static skx_status visit_those_that_fit(const skx_partition *partition, const skx_part *parts,
-                                       unsigned count, uint64_t capacity)
+static skx_status visit_those_that_fit(tour *self, uint64_t first, uint64_t end, uint64_t capacity)
 {
+    const skx_partition *partition = self->partition;
     skx_crew *crew = partition->crew;
-    tour self = {.partition = partition, .parts = parts};
-    for (unsigned i = 0; i < count; i++)
-        if (parts[i].count <= capacity)
-            self.largest = skx_max(self.largest, parts[i].count);
-    self.workspace_bytes =
-        skx_round_up(partition->fixed_bytes + self.largest * partition->record_bytes, SKX_PAGE);
-    self.workspaces = skx_crew_allocate(crew, crew->threads * self.workspace_bytes, "sorting");
-    if (!self.workspaces)
+    self->largest = 0;
+    for (uint64_t i = first; i < end; i++)
+        if (self->parts[i].count <= capacity)
+            self->largest = skx_max(self->largest, self->parts[i].count);
+    self->workspace_bytes =
+        skx_round_up(partition->fixed_bytes + self->largest * partition->record_bytes, SKX_PAGE);
+    self->workspaces = skx_crew_allocate(crew, crew->threads * self->workspace_bytes, "sorting");
+    if (!self->workspaces)
         return SKX_ERROR_MEMORY;
-    skx_status status = skx_crew_run(crew, count, visit_part, &self);
-    skx_release(self.workspaces);
+    skx_frame_focus(&self->frame, 0, self->largest > 0 ? end : 0, self->count);
+    skx_status status = skx_run_batches(crew, &first, end, visit_part, self);
+    skx_release(self->workspaces);
+    return status;
+}
+
+static skx_status visit_large_part(tour *self, uint64_t number)
+{
+    skx_frame_focus(&self->frame, number, 1, self->count);
+    self->cutting = number;
+    skx_status status = cut_again(self->partition, &self->parts[number], self->depth + 1);
+    self->cutting = SKX_NONE;
+    self->is_done[number] = true;
     return status;
 }
 
 /* A part that is too large waits for all threads. A visitor holds memory at the edges of each gap
  * that this leaves, so only a few may wait at a time. */
+static skx_status visit_all(tour *self)
+{
+    uint64_t most_waiting = 1 + self->partition->crew->ledger.limit / BUDGET_PER_GAP;
+    skx_status status = self->cutting == SKX_NONE ? SKX_OK : visit_large_part(self, self->cutting);
+    for (unsigned first = 0, end = 0; first < self->count && status == SKX_OK; first = end) {
+        uint64_t capacity = skx_partition_capacity(self->partition);
+        for (uint64_t waiting = 0; end < self->count && waiting < most_waiting; end++)
+            waiting += !self->is_done[end] && self->parts[end].count > capacity;
+        status = visit_those_that_fit(self, first, end, capacity);
+        for (unsigned i = first; i < end && status == SKX_OK; i++)
+            if (!self->is_done[i])
+                status = visit_large_part(self, i);
+    }
+    return status;
+}
+
 static skx_status visit_buckets(const skx_partition *partition, const skx_part *parts,
                                 unsigned count, unsigned depth)
 {
-    uint64_t most_waiting = 1 + partition->crew->ledger.limit / BUDGET_PER_GAP;
-    skx_status status = SKX_OK;
-    for (unsigned first = 0, end = 0; first < count && status == SKX_OK; first = end) {
-        uint64_t capacity = skx_partition_capacity(partition);
-        for (uint64_t waiting = 0; end < count && waiting < most_waiting; end++)
-            waiting += parts[end].count > capacity;
-        status = visit_those_that_fit(partition, parts + first, end - first, capacity);
-        for (unsigned i = first; i < end && status == SKX_OK; i++)
-            if (parts[i].count > capacity)
-                status = cut_again(partition, &parts[i], depth + 1);
-    }
+    tour self = {partition,
+                 parts,
+                 count,
+                 depth,
+                 .cutting = SKX_NONE,
+                 .is_done = skx_crew_allocate(partition->crew, count * sizeof(bool), "buckets")};
+    if (!self.is_done)
+        return SKX_ERROR_MEMORY;
+    skx_status status = skx_frame_enter(&self.frame, partition->crew, "tour", keep_tour, &self);
+    if (status == SKX_OK)
+        status = visit_all(&self);
+    skx_frame_leave(&self.frame);
+    skx_release(self.is_done);
     return status;
 }
 
@@ -375,12 +466,12 @@ skx_status skx_partition_source(const skx_partition *partition, const skx_source
     return cut_and_visit(&self, &(const skx_part){0});
 }
 
-skx_status skx_partition_buckets(const skx_partition *partition, const skx_buckets *buckets)
+skx_status skx_partition_buckets(const skx_partition *partition, const skx_buckets *buckets,
+                                 uint64_t first)
 {
     skx_part *parts = skx_crew_allocate(partition->crew, buckets->count * sizeof *parts, "buckets");
     if (!parts)
         return SKX_ERROR_MEMORY;
-    uint64_t first = 0;
     for (unsigned i = 0; i < buckets->count; first += parts[i++].count)
         parts[i] = (skx_part){.buckets = buckets,
                               .bucket = i,

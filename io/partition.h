@@ -5,6 +5,7 @@
 #define SKX_IO_PARTITION_H
 
 #include "io/buckets.h"
+#include "io/checkpoint.h"
 #include "io/order.h"
 #include "io/tape.h"
 
@@ -54,8 +55,9 @@ uint64_t skx_partition_capacity(const skx_partition *partition);
 
 SKX_CHECK skx_status skx_partition_source(const skx_partition *partition, const skx_source *source);
 
-/* For sealed buckets that the caller has filled with consecutive ranges of whole groups. */
+/* For sealed buckets that the caller has filled with consecutive ranges of whole groups, after
+ * `first` records that are not its concern. */
 SKX_CHECK skx_status skx_partition_buckets(const skx_partition *partition,
-                                           const skx_buckets *buckets);
+                                           const skx_buckets *buckets, uint64_t first);
 
 #endif

@@ -49,6 +49,16 @@ void skx_permuter_close(skx_permuter *permuter)
     skx_buckets_close(&permuter->buckets);
 }
 
+void skx_permuter_keep(skx_archive *archive, skx_permuter *permuter)
+{
+    skx_buckets_keep(archive, &permuter->buckets);
+    SKX_KEEP(archive, permuter->first);
+    SKX_KEEP(archive, permuter->length);
+    SKX_KEEP(archive, permuter->largest);
+    SKX_KEEP(archive, permuter->drain_memory);
+    SKX_KEEP(archive, permuter->shift);
+}
+
 skx_status skx_permuter_add(skx_permuter *permuter, skx_worker *worker,
                             const skx_placement *placements, size_t count)
 {
@@ -74,11 +84,20 @@ static uint64_t range_length(const skx_permuter *permuter, uint64_t bucket)
 }
 
 typedef struct {
-    const skx_permuter *permuter;
+    skx_permuter *permuter;
     skx_range_consumer *consume;
     void *context;
     uint64_t *workspaces;
+    uint64_t next; /* bucket */
+    bool is_pouring;
 } drain;
+
+static void keep_drain(skx_archive *archive, void *object)
+{
+    drain *self = object;
+    SKX_KEEP(archive, self->next);
+    SKX_KEEP(archive, self->is_pouring);
+}
 
 static skx_status drain_bucket(void *context, skx_worker *worker, uint64_t bucket)
 {
@@ -126,48 +145,82 @@ static skx_status pour_blocks(void *context, skx_worker *worker, uint64_t number
     return status;
 }
 
+static void keep_pouring(skx_archive *archive, void *object)
+{
+    skx_permuter_keep(archive, &((pouring *)object)->finer);
+}
+
+static skx_status pour(pouring *self, const skx_buckets *buckets, unsigned bucket)
+{
+    skx_crew *crew = buckets->store.crew;
+    uint64_t blocks = 0;
+    skx_status status = skx_bucket_list(buckets, crew->workers, bucket, &self->refs, &blocks);
+    self->slices = skx_crew_slices(crew, blocks, 1, BLOCKS_PER_JOB);
+    if (status == SKX_OK)
+        status = skx_run_slices(crew, &self->slices, pour_blocks, self);
+    skx_release(self->refs);
+    return status;
+}
+
 static skx_status drain_through_finer(const drain *whole, unsigned bucket)
 {
     const skx_permuter *permuter = whole->permuter;
     skx_crew *crew = permuter->buckets.store.crew;
     pouring self = {.layout = &permuter->buckets.layout};
-    uint64_t blocks = 0;
-    skx_status status =
-        skx_bucket_list(&permuter->buckets, crew->workers, bucket, &self.refs, &blocks);
-    if (status == SKX_OK)
+    skx_frame frame;
+    skx_status status = skx_frame_enter(&frame, crew, "pouring", keep_pouring, &self);
+    if (skx_step(&frame, 0, &status)) {
         status =
             skx_permuter_open(&self.finer, crew, range_length(permuter, bucket), permuter->largest,
                               permuter->drain_memory, permuter->drain_memory);
-    self.finer.first = permuter->first + ((uint64_t)bucket << permuter->shift);
-    self.slices = skx_crew_slices(crew, blocks, 1, BLOCKS_PER_JOB);
-    if (status == SKX_OK)
-        status = skx_crew_run(crew, self.slices.count, pour_blocks, &self);
-    skx_release(self.refs);
-    if (status == SKX_OK)
+        self.finer.first = permuter->first + ((uint64_t)bucket << permuter->shift);
+    }
+    if (skx_step(&frame, 50, &status))
+        status = pour(&self, &permuter->buckets, bucket);
+    if (skx_step(&frame, 50, &status))
         status = skx_permuter_drain(&self.finer, whole->consume, whole->context);
+    skx_frame_leave(&frame);
     skx_permuter_close(&self.finer);
+    return status;
+}
+
+static skx_status drain_buckets(drain *self, const skx_frame *frame)
+{
+    skx_permuter *permuter = self->permuter;
+    skx_crew *crew = frame->crew;
+    unsigned count = permuter->length > 0 ? permuter->buckets.count : 0;
+    permuter->drain_memory = skx_min(permuter->drain_memory, skx_crew_spare_memory(crew));
+    bool fits = permuter->shift <= fitting_shift(crew, permuter->drain_memory);
+    skx_status status = SKX_OK;
+    for (; self->next < count && (self->is_pouring || !fits) && status == SKX_OK; self->next++) {
+        skx_frame_focus(frame, self->next, 1, count);
+        self->is_pouring = true;
+        status = drain_through_finer(self, (unsigned)self->next);
+        self->is_pouring = false;
+    }
+    if (status != SKX_OK || self->next == count)
+        return status;
+    skx_frame_focus(frame, 0, 1, 1);
+    self->workspaces = skx_crew_allocate(
+        crew, crew->threads * range_length(permuter, 0) * sizeof(uint64_t), "permuting");
+    if (!self->workspaces)
+        return SKX_ERROR_MEMORY;
+    status = skx_run_batches(crew, &self->next, count, drain_bucket, self);
+    skx_release(self->workspaces);
     return status;
 }
 
 skx_status skx_permuter_drain(skx_permuter *permuter, skx_range_consumer *consume, void *context)
 {
-    skx_crew *crew = permuter->buckets.store.crew;
     drain self = {.permuter = permuter, .consume = consume, .context = context};
-    skx_status status = skx_buckets_seal(&permuter->buckets);
-    if (status != SKX_OK || permuter->length == 0)
-        return status;
-    permuter->drain_memory = skx_min(permuter->drain_memory, skx_crew_spare_memory(crew));
-    if (permuter->shift > fitting_shift(crew, permuter->drain_memory)) {
-        for (unsigned i = 0; i < permuter->buckets.count && status == SKX_OK; i++)
-            status = drain_through_finer(&self, i);
-        return status;
-    }
-    self.workspaces = skx_crew_allocate(
-        crew, crew->threads * range_length(permuter, 0) * sizeof(uint64_t), "permuting");
-    if (!self.workspaces)
-        return SKX_ERROR_MEMORY;
-    status = skx_crew_run(crew, permuter->buckets.count, drain_bucket, &self);
-    skx_release(self.workspaces);
+    skx_frame frame;
+    skx_status status =
+        skx_frame_enter(&frame, permuter->buckets.store.crew, "drain", keep_drain, &self);
+    if (skx_step(&frame, 0, &status))
+        status = skx_buckets_seal(&permuter->buckets);
+    if (skx_step(&frame, 100, &status))
+        status = drain_buckets(&self, &frame);
+    skx_frame_leave(&frame);
     return status;
 }
 
@@ -179,8 +232,10 @@ skx_status skx_range_to_tape(void *context, skx_worker *worker, uint64_t first, 
 
 skx_status skx_permuter_to_tape(skx_permuter *permuter, skx_tape *tape)
 {
-    skx_status status =
-        skx_tape_open(tape, permuter->buckets.store.crew, skx_layout_of_values(permuter->largest));
+    skx_crew *crew = permuter->buckets.store.crew;
+    skx_status status = tape->store.crew /* then a checkpoint has brought it back */
+                            ? SKX_OK
+                            : skx_tape_open(tape, crew, skx_layout_of_values(permuter->largest));
     if (status == SKX_OK)
         status = skx_permuter_drain(permuter, skx_range_to_tape, tape);
     return status == SKX_OK ? skx_tape_seal(tape) : status;

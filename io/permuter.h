@@ -5,6 +5,7 @@
 #define SKX_IO_PERMUTER_H
 
 #include "io/buckets.h"
+#include "io/checkpoint.h"
 #include "io/tape.h"
 
 #define SKX_UNSET UINT64_MAX /* the value at an index that was given none */
@@ -26,6 +27,7 @@ SKX_CHECK skx_status skx_permuter_open(skx_permuter *permuter, skx_crew *crew, u
                                        uint64_t largest, uint64_t fill_memory,
                                        uint64_t drain_memory);
 void skx_permuter_close(skx_permuter *permuter);
+void skx_permuter_keep(skx_archive *archive, skx_permuter *permuter);
 
 /* Each index may be given a value once. */
 SKX_CHECK skx_status skx_permuter_add(skx_permuter *permuter, skx_worker *worker,
@@ -39,7 +41,8 @@ typedef skx_status skx_range_consumer(void *context, skx_worker *worker, uint64_
 SKX_CHECK skx_status skx_permuter_drain(skx_permuter *permuter, skx_range_consumer *consume,
                                         void *context);
 
-/* Drains into `tape`, which it opens and seals. Every index must have been given a value. */
+/* Drains into a zeroed `tape`, which it opens and seals. Every index must have been given a value.
+ */
 SKX_CHECK skx_status skx_permuter_to_tape(skx_permuter *permuter, skx_tape *tape);
 
 /* A consumer that writes to the open tape that is its context. */

@@ -2,10 +2,11 @@
  * with computing as they do on a ring. */
 #include "io/queue.h"
 
+#include "io/system.h"
+
 #include <errno.h>
 #include <pthread.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 enum { PORTER_STACK = 256 << 10 };
 
@@ -27,8 +28,8 @@ static int64_t transfer(const skx_request *request)
     uint8_t *buffer = request->buffer + request->done;
     size_t length = request->length - request->done;
     off_t offset = (off_t)(request->offset + request->done);
-    ssize_t result = request->write ? pwrite(descriptor, buffer, length, offset)
-                                    : pread(descriptor, buffer, length, offset);
+    ssize_t result = request->write ? skx_system.pwrite(descriptor, buffer, length, offset)
+                                    : skx_system.pread(descriptor, buffer, length, offset);
     return result < 0 ? -errno : result;
 }
 

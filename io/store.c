@@ -24,11 +24,17 @@ typedef struct skx_open_extent {
     size_t used;
 } open_extent;
 
+static skx_status open_for_writing(skx_store *store)
+{
+    skx_crew *crew = store->crew;
+    store->open = skx_crew_allocate(crew, crew->threads * sizeof *store->open, "a stream");
+    return store->open ? SKX_OK : SKX_ERROR_MEMORY;
+}
+
 skx_status skx_store_open(skx_store *store, skx_crew *crew)
 {
     *store = (skx_store){.crew = crew, .owner = skx_scratch_new_owner(&crew->scratch)};
-    store->open = skx_crew_allocate(crew, crew->threads * sizeof *store->open, "a stream");
-    return store->open ? SKX_OK : SKX_ERROR_MEMORY;
+    return open_for_writing(store);
 }
 
 static skx_status begin_extent(const skx_store *store, skx_worker *worker, open_extent *extent)
@@ -48,9 +54,11 @@ static skx_status begin_extent(const skx_store *store, skx_worker *worker, open_
 static void finish_extent(skx_worker *worker, open_extent *extent)
 {
     skx_scratch *scratch = &worker->crew->scratch;
+    if (!extent->bytes)
+        return;
     if (extent->buffer)
         skx_buffer_send(worker, extent->buffer, 0, skx_round_up(extent->used, SKX_PAGE),
-                        &scratch->file, extent->lot.start - scratch->memory_bytes);
+                        &scratch->file, extent->lot.start);
     *extent = (open_extent){.lot = {extent->lot.start + scratch->extent_bytes, extent->lot.end}};
 }
 
@@ -66,7 +74,7 @@ skx_status skx_store_put(skx_store *store, skx_worker *worker, const skx_layout 
     if (status != SKX_OK)
         return status;
     uint64_t address = extent->lot.start + extent->used;
-    size_t size = skx_block_encode(worker->codec, layout, records, count, address,
+    size_t size = skx_block_encode(worker->codec, layout, records, count, address ^ scratch->salt,
                                    extent->bytes + extent->used);
     extent->used += size;
     *ref = address << SIZE_BITS | size;
@@ -77,10 +85,15 @@ skx_status skx_store_put(skx_store *store, skx_worker *worker, const skx_layout 
     return SKX_OK;
 }
 
-skx_status skx_store_seal(skx_store *store)
+static void finish_extents(const skx_store *store)
 {
     for (unsigned i = 0; i < store->crew->threads; i++)
         finish_extent(&store->crew->workers[i], &store->open[i]);
+}
+
+skx_status skx_store_seal(skx_store *store)
+{
+    finish_extents(store);
     skx_release(store->open);
     store->open = NULL;
     return skx_crew_wait(store->crew);
@@ -101,6 +114,19 @@ void skx_store_close(skx_store *store)
     *store = (skx_store){0};
 }
 
+void skx_store_keep(skx_archive *archive, skx_store *store)
+{
+    archive->stores++;
+    SKX_KEEP(archive, store->owner);
+    store->crew = archive->crew;
+    if (!skx_keep_if(archive, store->open))
+        return;
+    if (archive->mode == SKX_SETTLING)
+        finish_extents(store);
+    else if (archive->mode == SKX_LOADING)
+        archive->status = open_for_writing(store);
+}
+
 /* A fetcher's buffer has a slot for each read, and a last one for decoded records. */
 static uint8_t *slot(const skx_fetcher *fetcher, uint64_t number)
 {
@@ -119,7 +145,7 @@ static void read_ahead(skx_fetcher *fetcher)
         skx_block_ref ref = fetcher->refs[fetcher->requested];
         if (address_of(ref) < scratch->memory_bytes)
             continue;
-        uint64_t offset = address_of(ref) - scratch->memory_bytes;
+        uint64_t offset = address_of(ref);
         skx_request *read = &fetcher->reads[fetcher->requested % SKX_READ_AHEAD];
         *read = (skx_request){.file = &scratch->file,
                               .buffer = slot(fetcher, fetcher->requested % SKX_READ_AHEAD),
@@ -165,8 +191,8 @@ static skx_status decode_next(skx_fetcher *fetcher, uint8_t *records, size_t cap
     uint64_t address = address_of(ref);
     const uint8_t *block = address < scratch->memory_bytes ? scratch->memory + address
                                                            : read->buffer + address % SKX_PAGE;
-    *count = skx_block_decode(worker->codec, fetcher->layout, block, size_of(ref), address, records,
-                              capacity);
+    *count = skx_block_decode(worker->codec, fetcher->layout, block, size_of(ref),
+                              address ^ scratch->salt, records, capacity);
     if (*count == 0)
         return skx_fail(worker->error, SKX_ERROR_DAMAGED,
                         "%s: a temporary block came back damaged; try another --temp-dir",

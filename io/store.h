@@ -23,6 +23,9 @@ SKX_CHECK skx_status skx_store_put(skx_store *store, skx_worker *worker, const s
 SKX_CHECK skx_status skx_store_seal(skx_store *store);
 void skx_store_close(skx_store *store);
 
+/* For the keeper of what is built on a store, once that has put in all that it held. */
+void skx_store_keep(skx_archive *archive, skx_store *store);
+
 enum { SKX_READ_AHEAD = SKX_EXTENT_SLOTS - 1 };
 
 /* Reads a list of blocks in order, several ahead of the one in use. */

@@ -34,14 +34,17 @@ static skx_layout list_layout(void)
     return skx_layout_for(2, (const uint64_t[]){UINT64_MAX, UINT64_MAX}, SKX_NO_DELTA);
 }
 
+static skx_status open_lanes(skx_tape *tape, skx_crew *crew)
+{
+    tape->lanes = skx_crew_allocate(crew, crew->threads * sizeof *tape->lanes, "a stream");
+    return tape->lanes ? SKX_OK : SKX_ERROR_MEMORY;
+}
+
 skx_status skx_tape_open(skx_tape *tape, skx_crew *crew, skx_layout layout)
 {
     *tape = (skx_tape){.layout = layout, .lock = PTHREAD_MUTEX_INITIALIZER};
     skx_status status = skx_store_open(&tape->store, crew);
-    if (status != SKX_OK)
-        return status;
-    tape->lanes = skx_crew_allocate(crew, crew->threads * sizeof *tape->lanes, "a stream");
-    return tape->lanes ? SKX_OK : SKX_ERROR_MEMORY;
+    return status == SKX_OK ? open_lanes(tape, crew) : status;
 }
 
 static skx_status add_reel(skx_tape *tape, skx_worker *worker, reel entry)
@@ -150,12 +153,18 @@ static void release_lanes(skx_tape *tape)
     tape->lanes = NULL;
 }
 
-skx_status skx_tape_seal(skx_tape *tape)
+static skx_status finish_pieces(skx_tape *tape)
 {
     skx_crew *crew = tape->store.crew;
     skx_status status = SKX_OK;
     for (unsigned i = 0; i < crew->threads && status == SKX_OK; i++)
         status = finish_piece(tape, &crew->workers[i]);
+    return status;
+}
+
+skx_status skx_tape_seal(skx_tape *tape)
+{
+    skx_status status = finish_pieces(tape);
     release_lanes(tape);
     if (tape->reel_count > 0)
         qsort(tape->reels, tape->reel_count, sizeof *tape->reels, compare_reels);
@@ -172,6 +181,25 @@ void skx_tape_close(skx_tape *tape)
     skx_release(tape->reels);
     skx_store_close(&tape->store);
     *tape = (skx_tape){0};
+}
+
+void skx_tape_keep(skx_archive *archive, skx_tape *tape)
+{
+    if (!skx_keep_if(archive, tape->store.crew))
+        return;
+    if (archive->mode == SKX_SETTLING && tape->lanes)
+        archive->status = finish_pieces(tape);
+    skx_store_keep(archive, &tape->store);
+    SKX_KEEP(archive, tape->layout);
+    SKX_KEEP(archive, tape->length);
+    SKX_KEEP(archive, tape->reel_count);
+    tape->reels = skx_keep_buffer(archive, tape->reels, tape->reel_count * sizeof(reel));
+    if (archive->mode != SKX_LOADING || archive->status != SKX_OK)
+        return;
+    tape->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    tape->reel_capacity = tape->reel_count;
+    if (tape->store.open)
+        archive->status = open_lanes(tape, archive->crew);
 }
 
 static const reel *reel_holding(const skx_tape *tape, uint64_t record)

@@ -21,6 +21,7 @@ typedef struct {
 SKX_CHECK skx_status skx_tape_open(skx_tape *tape, skx_crew *crew, skx_layout layout);
 SKX_CHECK skx_status skx_tape_seal(skx_tape *tape);
 void skx_tape_close(skx_tape *tape);
+void skx_tape_keep(skx_archive *archive, skx_tape *tape);
 
 /* Appends rows to a piece, which one worker writes. The tape is its pieces, in the order of their
  * numbers; these need not be consecutive. */

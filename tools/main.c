@@ -6,6 +6,7 @@
 #include "tools/commands/commands.h"
 #include "tools/help/help.h"
 #include "tools/output/output.h"
+#include "tools/run/launch.h"
 
 #include <fcntl.h>
 #include <signal.h>
@@ -69,6 +70,8 @@ static const option_choice topics[] = {{"--help", TOPIC_OVERVIEW},
 
 static skx_status print_help(help_topic topic, const command_spec *command, skx_error *error)
 {
+    if (launch_fleet()->member > 0)
+        return SKX_OK;
     output_file output;
     skx_status status = output_open(&output, NULL, error);
     if (status != SKX_OK)
@@ -109,7 +112,8 @@ static skx_status run_command(const command_spec *command, operand_list line, sk
     if (line.count > command->most_operands)
         return skx_fail(error, SKX_ERROR_ARGUMENT, "unexpected operand '%s'; usage: skewdex %s %s",
                         line.words[command->most_operands], command->name, command->operands);
-    return command->run(line, error);
+    bool takes_part = launch_fleet()->member == 0 || command == &build_command;
+    return takes_part ? command->run(line, error) : SKX_OK;
 }
 
 static skx_status dispatch(operand_list line, skx_error *error)
@@ -144,17 +148,20 @@ static void occupy_standard_streams(void)
 int main(int argc, char **argv)
 {
     occupy_standard_streams();
+    skx_fleet *fleet = launch_fleet();
     signals_init();
     skx_error error;
     operand_list line = {(void *)(argv + 1), argc > 0 ? (size_t)argc - 1 : 0};
     bool is_mummer = argc > 0 && strcmp(basename(argv[0]), mummer_command.name) == 0;
     skx_status status =
         is_mummer ? run_command(&mummer_command, line, &error) : dispatch(line, &error);
+    status = skx_fleet_agree(fleet, status, &error);
+    int stop = signals_stop();
+    if (status != SKX_OK && stop != SIGPIPE && fleet->member == 0)
+        message(MESSAGE_ERROR, "%s", error.message);
+    launch_leave();
     if (status == SKX_OK)
         return EXIT_SUCCESS;
-    int stop = signals_stop();
-    if (stop != SIGPIPE)
-        message(MESSAGE_ERROR, "%s", error.message);
     if (stop)
         signals_die(stop);
     return status == SKX_ERROR_ARGUMENT ? EXIT_WRONG_CALL : EXIT_FAILURE;

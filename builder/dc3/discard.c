@@ -115,16 +115,32 @@ static skx_status discard(reduction *self, skx_crew *crew)
     return status == SKX_OK ? skx_tape_seal(&self->reduced) : status;
 }
 
+static void keep_reduction(skx_archive *archive, void *object)
+{
+    reduction *self = object;
+    SKX_KEEP(archive, self->slices);
+    self->kept_before =
+        skx_keep_buffer(archive, self->kept_before, (self->slices.count + 1) * sizeof(uint64_t));
+    skx_tape_keep(archive, &self->reduced);
+    skx_tape_keep(archive, &self->refined);
+}
+
 skx_status skx_dc3_refine(skx_dc3 *dc3, skx_tape *names, skx_range_consumer *consume, void *context)
 {
     reduction self = {.names = names, .consume = consume, .context = context};
-    skx_status status = discard(&self, dc3->crew);
-    dc3->levels[dc3->depth - 1].discarded = names->length - self.reduced.length;
-    if (status == SKX_OK && self.reduced.length > 0)
+    skx_frame frame;
+    skx_status status = skx_frame_enter(&frame, dc3->crew, "discard", keep_reduction, &self);
+    if (skx_step(&frame, 3, &status)) {
+        status = discard(&self, dc3->crew);
+        skx_level_report *level = &dc3->levels[dc3->depth - 1];
+        level->discarded = skx_min(names->length, level->length) - self.reduced.length;
+    }
+    if (skx_step(&frame, 85, &status) && self.reduced.length > 0)
         status = skx_dc3_rank(dc3, &self.reduced, &self.refined);
     skx_tape_close(&self.reduced);
-    if (status == SKX_OK)
-        status = skx_crew_run(dc3->crew, self.slices.count, restore_slice, &self);
+    if (skx_step(&frame, 12, &status))
+        status = skx_run_slices(dc3->crew, &self.slices, restore_slice, &self);
+    skx_frame_leave(&frame);
     skx_tape_close(&self.refined);
     skx_release(self.kept_before);
     skx_tape_close(names);

@@ -14,7 +14,7 @@ void skx_dc3_enter(skx_dc3 *dc3, uint64_t length)
 {
     count_bytes(dc3);
     dc3->levels[dc3->depth++].length = length;
-    dc3->level_count = dc3->depth;
+    dc3->level_count = (unsigned)skx_max(dc3->level_count, dc3->depth);
 }
 
 void skx_dc3_leave(skx_dc3 *dc3)
@@ -23,25 +23,39 @@ void skx_dc3_leave(skx_dc3 *dc3)
     dc3->depth--;
 }
 
+typedef struct {
+    skx_tape names, ranks;
+} level;
+
+static void keep_level(skx_archive *archive, void *object)
+{
+    level *self = object;
+    skx_tape_keep(archive, &self->names);
+    skx_tape_keep(archive, &self->ranks);
+}
+
 skx_status skx_dc3_sort(skx_dc3 *dc3, const skx_tape *string, const skx_suffix_consumer *consumer)
 {
     skx_crew *crew = dc3->crew;
-    skx_tape names = {0};
-    skx_tape ranks = {0};
+    level self = {0};
+    skx_frame frame;
     skx_dc3_enter(dc3, string->length);
-    skx_status status = skx_dc3_name(crew, string, &names);
-    if (status == SKX_OK)
-        status = skx_tape_open(&ranks, crew, skx_layout_of_values(names.length));
-    if (status == SKX_OK)
-        status = skx_dc3_refine(dc3, &names, skx_range_to_tape, &ranks);
-    if (status == SKX_OK)
-        status = skx_tape_seal(&ranks);
-    if (status == SKX_OK)
+    skx_status status = skx_frame_enter(&frame, crew, "level", keep_level, &self);
+    if (skx_step(&frame, 22, &status))
+        status = skx_dc3_name(crew, string, &self.names);
+    if (skx_step(&frame, 0, &status))
+        status = skx_tape_open(&self.ranks, crew, skx_layout_of_values(self.names.length));
+    if (skx_step(&frame, 45, &status))
+        status = skx_dc3_refine(dc3, &self.names, skx_range_to_tape, &self.ranks);
+    if (skx_step(&frame, 0, &status))
+        status = skx_tape_seal(&self.ranks);
+    if (skx_step(&frame, 0, &status))
         status = consumer->prepare(consumer->context);
-    if (status == SKX_OK)
-        status = skx_dc3_merge(crew, string, &ranks, consumer);
-    skx_tape_close(&names);
-    skx_tape_close(&ranks);
+    if (skx_step(&frame, 33, &status))
+        status = skx_dc3_merge(crew, string, &self.ranks, consumer);
+    skx_frame_leave(&frame);
+    skx_tape_close(&self.names);
+    skx_tape_close(&self.ranks);
     skx_dc3_leave(dc3);
     return status;
 }
@@ -84,13 +98,22 @@ static skx_status invert_stretch(void *context, skx_worker *worker, const skx_st
     return status;
 }
 
+static void keep_inversion(skx_archive *archive, void *object)
+{
+    skx_permuter_keep(archive, &((inversion *)object)->ranks);
+}
+
 skx_status skx_dc3_rank(skx_dc3 *dc3, const skx_tape *string, skx_tape *ranks)
 {
     inversion self = {.crew = dc3->crew, .string = string};
     skx_suffix_consumer consumer = {open_inversion, invert_stretch, &self};
-    skx_status status = skx_dc3_sort(dc3, string, &consumer);
-    if (status == SKX_OK)
+    skx_frame frame;
+    skx_status status = skx_frame_enter(&frame, dc3->crew, "inversion", keep_inversion, &self);
+    if (skx_step(&frame, 94, &status))
+        status = skx_dc3_sort(dc3, string, &consumer);
+    if (skx_step(&frame, 6, &status))
         status = skx_permuter_to_tape(&self.ranks, ranks);
+    skx_frame_leave(&frame);
     skx_permuter_close(&self.ranks);
     return status;
 }

@@ -86,6 +86,11 @@ static skx_status name_part(void *context, skx_worker *worker, const skx_sorted 
     return status;
 }
 
+static void keep_naming(skx_archive *archive, void *object)
+{
+    skx_permuter_keep(archive, &((naming *)object)->names);
+}
+
 skx_status skx_dc3_name(skx_crew *crew, const skx_tape *string, skx_tape *names)
 {
     naming self = {.string = string};
@@ -101,12 +106,16 @@ skx_status skx_dc3_name(skx_crew *crew, const skx_tape *string, skx_tape *names)
         .memory = memory - memory / SKX_PERMUTER_SHARE,
         .consume = name_part,
         .context = &self};
-    skx_status status = skx_permuter_open(&self.names, crew, size, skx_name(size, true),
-                                          memory / SKX_PERMUTER_SHARE, memory);
-    if (status == SKX_OK)
+    skx_frame frame;
+    skx_status status = skx_frame_enter(&frame, crew, "triples", keep_naming, &self);
+    if (skx_step(&frame, 0, &status))
+        status = skx_permuter_open(&self.names, crew, size, skx_name(size, true),
+                                   memory / SKX_PERMUTER_SHARE, memory);
+    if (skx_step(&frame, 85, &status))
         status = skx_sort(crew, &sort);
-    if (status == SKX_OK)
+    if (skx_step(&frame, 15, &status))
         status = skx_permuter_to_tape(&self.names, names);
+    skx_frame_leave(&frame);
     skx_permuter_close(&self.names);
     return status;
 }

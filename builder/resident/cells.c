@@ -6,8 +6,9 @@ enum {
     CHEAP_BUCKETS = 64, /* so few that a line of the text serves several suffixes of each */
     BUCKETS_PER_THREAD = 16,
     SMALLEST_BUCKET = 1 << 15,
-    STRIDE = 16,            /* bases whose cells one word gives */
-    LARGEST_SLICE = 1 << 26 /* positions */
+    LARGEST_BUCKET = 1 << 25, /* a few seconds of work, which a request to stop must wait for */
+    STRIDE = 16,              /* bases whose cells one word gives */
+    LARGEST_SLICE = 1 << 26   /* positions */
 };
 
 unsigned skx_cell_bits(uint64_t suffixes)
@@ -30,11 +31,13 @@ typedef struct {
     uint32_t cells_of[SKX_BATCH];
 } scan;
 
-static void open_scan(scan *self, const skx_cells *cells, const skx_slices *slices, uint64_t slice)
+/* The slices begin at `origin`. */
+static void open_scan(scan *self, const skx_cells *cells, uint64_t origin, const skx_slices *slices,
+                      uint64_t slice)
 {
     self->cells = cells;
-    self->position = skx_slice_start(slices, slice);
-    self->end = skx_slice_start(slices, slice + 1);
+    self->position = origin + skx_slice_start(slices, slice);
+    self->end = origin + skx_slice_start(slices, slice + 1);
     self->run = skx_text_run_after(cells->text, self->position);
 }
 
@@ -115,6 +118,7 @@ static bool advance(scan *self)
 
 typedef struct {
     skx_cells *cells;
+    uint64_t origin;
     skx_slices slices;
     uint32_t *counts; /* for each worker and cell; what overflows goes straight to `starts` */
 } census;
@@ -124,7 +128,7 @@ static skx_status count_slice(void *context, skx_worker *worker, uint64_t slice)
     const census *self = context;
     uint32_t *counts = self->counts + worker->number * cell_count(self->cells);
     scan suffixes;
-    open_scan(&suffixes, self->cells, &self->slices, slice);
+    open_scan(&suffixes, self->cells, self->origin, &self->slices, slice);
     while (advance(&suffixes))
         for (size_t i = 0; i < suffixes.count; i++)
             if (__builtin_expect(++counts[suffixes.cells_of[i]] == 0, 0))
@@ -147,19 +151,33 @@ skx_status skx_cells_count(skx_cells *cells)
 {
     skx_crew *crew = cells->crew;
     size_t count = cell_count(cells);
-    census self = {cells, skx_crew_slices(crew, cells->text->length, SKX_BATCH, LARGEST_SLICE),
+    skx_range text = skx_fleet_share(crew->fleet, cells->text->length);
+    census self = {cells, text.from,
+                   skx_crew_slices(crew, text.to - text.from, SKX_BATCH, LARGEST_SLICE),
                    skx_crew_allocate(crew, sizeof(uint32_t) * count * crew->threads, "counting")};
     cells->starts = skx_crew_allocate(crew, (count + 1) * sizeof *cells->starts, "counting");
     skx_status status = self.counts && cells->starts
-                            ? skx_crew_run(crew, self.slices.count, count_slice, &self)
+                            ? skx_crew_run_briefly(crew, self.slices.count, count_slice, &self)
                             : SKX_ERROR_MEMORY;
     self.slices = skx_crew_slices(crew, count, SKX_BATCH, count);
     if (status == SKX_OK)
-        status = skx_crew_run(crew, self.slices.count, sum_counts, &self);
-    if (status == SKX_OK)
-        skx_accumulate(cells->starts, count + 1);
+        status = skx_crew_run_briefly(crew, self.slices.count, sum_counts, &self);
     skx_release(self.counts);
-    return status;
+    if (status == SKX_OK)
+        status = skx_crew_combine(crew, cells->starts, (count + 1) * sizeof(uint64_t), SKX_SUM);
+    if (status != SKX_OK)
+        return status;
+    skx_accumulate(cells->starts, count + 1);
+    cells->share = skx_share_of_cells(crew->fleet, cells->starts, cells->bits, cells->costs);
+    cells->ranks = (skx_range){cells->starts[cells->share.from], cells->starts[cells->share.to]};
+    return SKX_OK;
+}
+
+void skx_cells_keep(skx_archive *archive, skx_cells *cells)
+{
+    skx_buckets_keep(archive, &cells->buckets);
+    cells->first_cells = skx_keep_buffer(archive, cells->first_cells,
+                                         (cells->buckets.count + 1) * sizeof *cells->first_cells);
 }
 
 void skx_cells_close(skx_cells *cells)
@@ -171,64 +189,90 @@ void skx_cells_close(skx_cells *cells)
 
 /* ---- Distributing ---- */
 
+/* Returns the number of buckets: at most 2 * suffixes / size + 1, as any two together pass `size`.
+ */
+static unsigned group_cells(const skx_cells *cells, uint64_t size)
+{
+    const uint64_t *starts = cells->starts;
+    uint32_t *first_cells = cells->first_cells;
+    unsigned bucket = 0;
+    first_cells[0] = (uint32_t)cells->share.from;
+    for (uint32_t cell = first_cells[0]; cell < cells->share.to; cell++) {
+        uint64_t first = starts[first_cells[bucket]];
+        if (starts[cell + 1] > skx_max(starts[cell], first + size) && starts[cell] > first)
+            first_cells[++bucket] = cell;
+    }
+    first_cells[bucket + 1] = (uint32_t)cells->share.to;
+    return bucket + 1;
+}
+
+skx_status skx_cells_group(skx_cells *cells, uint64_t capacity, uint64_t memory)
+{
+    skx_crew *crew = cells->crew;
+    uint64_t suffixes = cells->ranks.to - cells->ranks.from;
+    uint64_t wished =
+        skx_max(CHEAP_BUCKETS / crew->fleet->members, (uint64_t)crew->threads * BUCKETS_PER_THREAD);
+    uint64_t size =
+        skx_min(skx_clamp(suffixes / wished, SMALLEST_BUCKET, LARGEST_BUCKET), capacity);
+    size = skx_max(size, skx_divide_up(suffixes, skx_buckets_limit(crew, memory)));
+    cells->first_cells =
+        skx_crew_allocate(crew, (2 * suffixes / size + 3) * sizeof(uint32_t), "buckets");
+    if (!cells->first_cells)
+        return SKX_ERROR_MEMORY;
+    return skx_buckets_open(&cells->buckets, crew, skx_cells_layout(cells),
+                            group_cells(cells, size), memory);
+}
+
 typedef struct {
     skx_cells *cells;
     skx_slices slices;
     uint16_t *bucket_of; /* each cell */
 } distribution;
 
-/* Returns the number of buckets: at most 2 * suffixes / size + 1, as any two together pass `size`.
- */
-static unsigned group_cells(const distribution *self, uint64_t size)
+/* Every member scans the whole text: that costs less than sending positions would. */
+static size_t select_share(scan *suffixes)
 {
-    const uint64_t *starts = self->cells->starts;
-    uint32_t *first_cells = self->cells->first_cells;
-    unsigned bucket = 0;
-    for (uint32_t cell = 0; cell < cell_count(self->cells); cell++) {
-        uint64_t first = starts[first_cells[bucket]];
-        if (starts[cell + 1] > skx_max(starts[cell], first + size) && starts[cell] > first)
-            first_cells[++bucket] = cell;
-        self->bucket_of[cell] = (uint16_t)bucket;
+    const uint32_t first = (uint32_t)suffixes->cells->share.from;
+    const uint32_t size = (uint32_t)suffixes->cells->share.to - first;
+    size_t kept = 0;
+    for (size_t i = 0, count = suffixes->count; i < count; i++) {
+        uint32_t cell = suffixes->cells_of[i];
+        suffixes->positions[kept] = suffixes->positions[i];
+        suffixes->cells_of[kept] = cell;
+        kept += cell - first < size;
     }
-    first_cells[bucket + 1] = (uint32_t)cell_count(self->cells);
-    return bucket + 1;
+    return kept;
 }
 
 static skx_status distribute_slice(void *context, skx_worker *worker, uint64_t slice)
 {
     const distribution *self = context;
     scan suffixes;
-    open_scan(&suffixes, self->cells, &self->slices, slice);
+    open_scan(&suffixes, self->cells, 0, &self->slices, slice);
     skx_status status = SKX_OK;
     while (status == SKX_OK && advance(&suffixes)) {
+        size_t count = worker->crew->fleet->members > 1 ? select_share(&suffixes) : suffixes.count;
         uint32_t *targets = suffixes.cells_of;
-        for (size_t i = 0; i < suffixes.count; i++)
+        for (size_t i = 0; i < count; i++)
             targets[i] = self->bucket_of[targets[i]];
-        status = skx_buckets_add(&self->cells->buckets, worker, suffixes.positions, targets,
-                                 suffixes.count);
+        status = skx_buckets_add(&self->cells->buckets, worker, suffixes.positions, targets, count);
     }
     return status;
 }
 
-skx_status skx_cells_distribute(skx_cells *cells, uint64_t capacity, uint64_t memory)
+skx_status skx_cells_distribute(skx_cells *cells)
 {
     skx_crew *crew = cells->crew;
-    uint64_t suffixes = cells->starts[cell_count(cells)];
-    uint64_t wished = skx_max(CHEAP_BUCKETS, (uint64_t)crew->threads * BUCKETS_PER_THREAD);
-    uint64_t size = skx_min(skx_max(suffixes / wished, SMALLEST_BUCKET), capacity);
-    size = skx_max(size, skx_divide_up(suffixes, skx_buckets_limit(crew, memory)));
-
     distribution self = {cells,
                          skx_crew_slices(crew, cells->text->length, SKX_BATCH, LARGEST_SLICE),
                          skx_crew_allocate(crew, cell_count(cells) * sizeof(uint16_t), "buckets")};
-    cells->first_cells =
-        skx_crew_allocate(crew, (2 * suffixes / size + 3) * sizeof(uint32_t), "buckets");
-    skx_status status = self.bucket_of && cells->first_cells ? SKX_OK : SKX_ERROR_MEMORY;
-    if (status == SKX_OK)
-        status = skx_buckets_open(&cells->buckets, crew, skx_cells_layout(cells),
-                                  group_cells(&self, size), memory);
-    if (status == SKX_OK)
-        status = skx_crew_run(crew, self.slices.count, distribute_slice, &self);
+    if (!self.bucket_of)
+        return SKX_ERROR_MEMORY;
+    for (unsigned bucket = 0; bucket < cells->buckets.count; bucket++)
+        for (size_t cell = cells->first_cells[bucket]; cell < cells->first_cells[bucket + 1];
+             cell++)
+            self.bucket_of[cell] = (uint16_t)bucket;
+    skx_status status = skx_run_slices(crew, &self.slices, distribute_slice, &self);
     skx_release(self.bucket_of);
     return status == SKX_OK ? skx_buckets_seal(&cells->buckets) : status;
 }

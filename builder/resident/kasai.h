@@ -17,18 +17,13 @@ typedef struct {
     const skx_text *text;
     skx_lcp_table *table;
     skx_tape pairs;
-    /* For each sampled position: 0 if it is in no pair; else its lesser neighbour plus 1, and after
-     * the walk its LCP. */
-    uint8_t *sample;
-    unsigned width;
-    skx_slices slices;
 } skx_kasai;
 
+/* That settling takes. */
 uint64_t skx_kasai_memory(const skx_header *header);
 
-/* Close it even after a failure; a zeroed one may be closed. */
-SKX_CHECK skx_status skx_kasai_open(skx_kasai *kasai, const skx_text *text, skx_lcp_table *table);
-void skx_kasai_close(skx_kasai *kasai);
+/* Opens `pairs`, once the members before it are set. */
+SKX_CHECK skx_status skx_kasai_open(skx_kasai *kasai);
 
 /* Takes the pairs of one piece of the table, in order. */
 SKX_CHECK skx_status skx_kasai_defer(skx_kasai *kasai, const skx_lcp_piece *piece,

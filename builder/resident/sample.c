@@ -39,7 +39,8 @@ static skx_status name_part(void *context, skx_worker *worker, skx_sorted_part *
     uint64_t rank = part->first;
     uint64_t group = part->group_first;
     const uint64_t *items = NULL;
-    for (size_t count; (count = skx_sorted_part_next(sorted, &items)) > 0;)
+    for (size_t count; (count = skx_sorted_part_next(sorted, &items)) > 0;) {
+        skx_costs_note(&sample->costs, &order->text, items, count);
         for (size_t i = 0; i < count; i++, rank++) {
             uint64_t soon = number_of(sample, items[skx_min(i + PREFETCH_DISTANCE, count - 1)]);
             __builtin_prefetch(sample->values + soon * sample->width, 1);
@@ -50,12 +51,16 @@ static skx_status name_part(void *context, skx_worker *worker, skx_sorted_part *
             skx_array_set(sample->values, sample->width, number_of(sample, items[i]),
                           skx_name_in_turn(&group, rank, goes_on));
         }
+    }
     return SKX_OK;
 }
 
-/* A sample position that holds no symbol keeps the name 0, which is not tied and never looked at.
- */
-skx_status skx_sample_name(skx_sample *sample, skx_crew *crew, const skx_text *text,
+static uint64_t size_of(const skx_sample *sample)
+{
+    return sample->periods * sample->cover.size;
+}
+
+skx_status skx_sample_open(skx_sample *sample, skx_crew *crew, const skx_text *text,
                            unsigned period, unsigned position_bits)
 {
     *sample = (skx_sample){.crew = crew,
@@ -65,16 +70,46 @@ skx_status skx_sample_name(skx_sample *sample, skx_crew *crew, const skx_text *t
                                      .position_bits = position_bits},
                            .periods = skx_divide_up(text->length, period)};
     skx_cover_init(&sample->cover, period);
-    uint64_t size = skx_cover_count(&sample->cover, text->length);
-    sample->width = name_width(size);
-    sample->values = skx_crew_allocate(crew, size * sample->width, "the sample's ranks");
-    if (!sample->values)
-        return SKX_ERROR_MEMORY;
+    sample->width = name_width(size_of(sample));
+    sample->values = skx_crew_allocate(crew, size_of(sample) * sample->width, "the sample's ranks");
+    return sample->values ? SKX_OK : SKX_ERROR_MEMORY;
+}
+
+void skx_sample_close(skx_sample *sample)
+{
+    skx_tape_close(&sample->names);
+    skx_tape_close(&sample->ranks);
+    skx_release(sample->values);
+    skx_release(sample->costs.cells);
+    sample->values = NULL;
+    sample->costs.cells = NULL;
+}
+
+void skx_sample_keep(skx_archive *archive, skx_sample *sample)
+{
+    skx_tape_keep(archive, &sample->names);
+    skx_tape_keep(archive, &sample->ranks);
+    skx_costs_keep(archive, &sample->costs);
+}
+
+/* A sample position that holds no symbol keeps the name 0, which is not tied and never looked at.
+ */
+static skx_status find_names(skx_sample *sample)
+{
+    skx_crew *crew = sample->crew;
     skx_suffix_sort sort = {.order = sample->order,
-                            .cells = {crew, text, &sample->cover, .bits = skx_cell_bits(size)},
+                            .cells = {crew, &sample->order.text, &sample->cover,
+                                      .bits = skx_cell_bits(size_of(sample))},
                             .consume = name_part,
                             .context = sample};
-    return skx_sort_suffixes(&sort);
+    skx_status status = skx_costs_open(&sample->costs, crew, sort.cells.bits);
+    if (status == SKX_OK)
+        status = skx_sort_suffixes(&sort);
+    if (status == SKX_OK)
+        status = skx_costs_combine(&sample->costs, crew);
+    if (status == SKX_OK)
+        status = skx_crew_combine(crew, sample->values, size_of(sample) * sample->width, SKX_UNION);
+    return status;
 }
 
 /* DC3 wants the names by class, so that each is followed by the one a period later. Gives the
@@ -93,14 +128,20 @@ static void find_by_class(const skx_sample *sample, uint64_t first, size_t count
 }
 
 typedef struct {
-    const skx_sample *sample;
+    skx_sample *sample;
     skx_slices slices;
-    skx_tape names;
 } listing;
+
+static skx_status run_listing(skx_sample *sample, skx_job *job)
+{
+    listing self = {sample,
+                    skx_crew_slices(sample->crew, size_of(sample), SKX_BATCH, LARGEST_SLICE)};
+    return skx_crew_run_briefly(sample->crew, self.slices.count, job, &self);
+}
 
 static skx_status list_names(void *context, skx_worker *worker, uint64_t slice)
 {
-    listing *self = context;
+    const listing *self = context;
     const skx_array names = skx_array_of(self->sample->values, self->sample->width);
     uint64_t end = skx_slice_start(&self->slices, slice + 1);
     skx_status status = SKX_OK;
@@ -111,46 +152,53 @@ static skx_status list_names(void *context, skx_worker *worker, uint64_t slice)
         find_by_class(self->sample, first, count, values);
         for (size_t i = 0; i < count; i++)
             values[i] = skx_array_get(&names, values[i]);
-        status = skx_tape_write(&self->names, worker, first, values, count);
+        status = skx_tape_write(&self->sample->names, worker, first, values, count);
     }
     return status;
 }
 
-static skx_status store_ranks(void *context, skx_worker *worker, uint64_t first, uint64_t *ranks,
-                              size_t count)
+skx_status skx_sample_name(skx_sample *sample)
 {
-    (void)worker;
-    const skx_sample *sample = context;
-    for (size_t done = 0; done < count; done += SKX_BATCH) {
-        uint64_t numbers[SKX_BATCH];
-        size_t size = skx_min(count - done, SKX_BATCH);
-        find_by_class(sample, first + done, size, numbers);
-        for (size_t i = 0; i < size; i++)
-            skx_array_set(sample->values, sample->width, numbers[i], ranks[done + i]);
-    }
-    return SKX_OK;
+    skx_layout layout = skx_layout_of_values(skx_name(size_of(sample), true));
+    skx_status status = find_names(sample);
+    if (status == SKX_OK)
+        status = skx_tape_open(&sample->names, sample->crew, layout);
+    if (status == SKX_OK)
+        status = run_listing(sample, list_names);
+    if (status == SKX_OK)
+        status = skx_tape_seal(&sample->names);
+    return status == SKX_OK ? skx_tape_open(&sample->ranks, sample->crew, layout) : status;
 }
 
 skx_status skx_sample_rank(skx_sample *sample, skx_dc3 *dc3)
 {
-    uint64_t size = sample->periods * sample->cover.size;
-    listing self = {sample,
-                    .slices = skx_crew_slices(sample->crew, size, SKX_BATCH, LARGEST_SLICE)};
-    skx_status status =
-        skx_tape_open(&self.names, sample->crew, skx_layout_of_values(skx_name(size, true)));
-    if (status == SKX_OK)
-        status = skx_crew_run(sample->crew, self.slices.count, list_names, &self);
-    if (status == SKX_OK)
-        status = skx_tape_seal(&self.names);
-    if (status == SKX_OK)
-        status = skx_dc3_refine(dc3, &self.names, store_ranks, sample);
-    skx_tape_close(&self.names);
-    sample->order.ranks = skx_array_of(sample->values, sample->width);
+    skx_status status = skx_dc3_refine(dc3, &sample->names, skx_range_to_tape, &sample->ranks);
+    return status == SKX_OK ? skx_tape_seal(&sample->ranks) : status;
+}
+
+static skx_status load_ranks(void *context, skx_worker *worker, uint64_t slice)
+{
+    const listing *self = context;
+    const skx_sample *sample = self->sample;
+    uint64_t first = skx_slice_start(&self->slices, slice);
+    uint64_t end = skx_slice_start(&self->slices, slice + 1);
+    skx_fetcher reader;
+    skx_status status = skx_tape_seek(&sample->ranks, worker, first, end, &reader);
+    for (; first < end && status == SKX_OK; first += SKX_BATCH) {
+        uint64_t ranks[SKX_BATCH];
+        uint64_t numbers[SKX_BATCH];
+        size_t count = skx_min(end - first, SKX_BATCH);
+        status = skx_tape_read(&reader, ranks, count);
+        find_by_class(sample, first, count, numbers);
+        for (size_t i = 0; i < count && status == SKX_OK; i++)
+            skx_array_set(sample->values, sample->width, numbers[i], ranks[i]);
+    }
+    skx_fetcher_close(&reader);
     return status;
 }
 
-void skx_sample_free(skx_sample *sample)
+skx_status skx_sample_load_ranks(skx_sample *sample)
 {
-    skx_release(sample->values);
-    sample->values = NULL;
+    sample->order.ranks = skx_array_of(sample->values, sample->width);
+    return run_listing(sample, load_ranks);
 }

@@ -2,16 +2,27 @@
 
 #include "io/vector.h"
 
-skx_status skx_sink_open(skx_sink *sink, const skx_text *text, skx_lcp_table *table)
+skx_sink skx_sink_for(const skx_text *text, skx_lcp_table *table, skx_writer *writer)
 {
-    sink->text = text;
-    skx_status status = skx_kasai_open(&sink->kasai, text, table);
-    return status == SKX_OK ? skx_suffix_table_open(&sink->suffixes, table->writer) : status;
+    return (skx_sink){text, .suffixes = {writer}, .kasai = {text, table}};
+}
+
+skx_status skx_sink_open(skx_sink *sink)
+{
+    skx_status status = skx_kasai_open(&sink->kasai);
+    return status == SKX_OK ? skx_suffix_table_open(&sink->suffixes, sink->suffixes.writer)
+                            : status;
+}
+
+void skx_sink_keep(skx_archive *archive, skx_sink *sink)
+{
+    skx_tape_keep(archive, &sink->kasai.pairs);
+    skx_suffix_table_keep(archive, &sink->suffixes, sink->suffixes.writer);
 }
 
 void skx_sink_close(skx_sink *sink)
 {
-    skx_kasai_close(&sink->kasai);
+    skx_tape_close(&sink->kasai.pairs);
     skx_suffix_table_close(&sink->suffixes);
 }
 

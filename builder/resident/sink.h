@@ -16,10 +16,13 @@ typedef struct {
     skx_kasai kasai;
 } skx_sink;
 
-/* Items will have their LCP up to the table's depth. Close the sink even after a failure; a zeroed
- * one may be closed. */
-SKX_CHECK skx_status skx_sink_open(skx_sink *sink, const skx_text *text, skx_lcp_table *table);
+/* Gives a closed sink. Items will have their LCP up to the table's depth. */
+skx_sink skx_sink_for(const skx_text *text, skx_lcp_table *table, skx_writer *writer);
+
+/* The table must be open. Close the sink even after a failure. */
+SKX_CHECK skx_status skx_sink_open(skx_sink *sink);
 void skx_sink_close(skx_sink *sink);
+void skx_sink_keep(skx_archive *archive, skx_sink *sink);
 
 /* Where a piece lies. Pieces meet either just before a suffix that both know, or at a cell's first
  * key in the prefix table: the earlier piece's suffixes are below that key, and the later piece's

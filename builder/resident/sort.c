@@ -120,16 +120,20 @@ static skx_status sort_buckets(const skx_partition *partition, tour *self)
         return SKX_ERROR_MEMORY;
     for (unsigned i = 0; i < cells->buckets.count; i++)
         self->bucket_starts[i] = cells->starts[cells->first_cells[i]];
-    skx_status status = skx_partition_buckets(partition, &cells->buckets);
+    skx_status status = skx_partition_buckets(partition, &cells->buckets, cells->ranks.from);
     skx_release(self->bucket_starts);
     return status;
 }
 
-skx_status skx_sort_suffixes(skx_suffix_sort *sort)
+static void keep_sort(skx_archive *archive, void *cells)
+{
+    skx_cells_keep(archive, cells);
+}
+
+static skx_status sort_counted(skx_suffix_sort *sort)
 {
     skx_cells *cells = &sort->cells;
     skx_crew *crew = cells->crew;
-    skx_status status = skx_cells_count(cells);
     uint64_t memory = skx_crew_spare_memory(crew);
     sort->scratch_items =
         skx_min(memory / crew->threads / SCRATCH_SHARE / sizeof(uint64_t), SKX_RADIX_SCRATCH);
@@ -144,10 +148,23 @@ skx_status skx_sort_suffixes(skx_suffix_sort *sort)
                                .visit = visit_part,
                                .context = &self};
     uint64_t capacity = skx_partition_capacity(&partition);
-    if (status == SKX_OK)
-        status = skx_cells_distribute(cells, capacity - capacity / MARGIN_SHARE, memory);
-    if (status == SKX_OK)
+    skx_frame frame;
+    skx_status status = skx_frame_enter(&frame, crew, "cells", keep_sort, cells);
+    if (skx_step(&frame, 0, &status))
+        status = skx_cells_group(cells, capacity - capacity / MARGIN_SHARE, memory);
+    if (skx_step(&frame, 12, &status))
+        status = skx_cells_distribute(cells);
+    if (skx_step(&frame, 88, &status))
         status = sort_buckets(&partition, &self);
-    skx_cells_close(cells);
+    skx_frame_leave(&frame);
+    return status;
+}
+
+skx_status skx_sort_suffixes(skx_suffix_sort *sort)
+{
+    skx_status status = skx_cells_count(&sort->cells);
+    if (status == SKX_OK)
+        status = sort_counted(sort);
+    skx_cells_close(&sort->cells);
     return status;
 }

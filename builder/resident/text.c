@@ -43,7 +43,7 @@ skx_status skx_resident_text_load(skx_resident_text *text, const skx_writer *wri
         text->sections[i] = skx_crew_allocate(crew, bytes, "the text");
         loading self = {writer, sections[i], skx_crew_slices(crew, bytes, SKX_MIB(2), LARGEST_READ),
                         text->sections[i]};
-        status = self.bytes ? skx_crew_run(crew, self.slices.count, load_slice, &self)
+        status = self.bytes ? skx_crew_run_briefly(crew, self.slices.count, load_slice, &self)
                             : SKX_ERROR_MEMORY;
     }
     text->view =

@@ -83,21 +83,33 @@ static skx_status chain_part(void *context, skx_worker *worker, const skx_sorted
     return status;
 }
 
+static skx_layout pair_layout(const skx_header *header)
+{
+    const uint64_t largest[PAIR] = {header->length, header->length, header->length};
+    return skx_layout_for(PAIR, largest, RANK);
+}
+
+static skx_status open_tables(kasai *self, skx_writer *writer)
+{
+    const skx_header *header = &writer->header;
+    skx_status status =
+        skx_lcp_table_open(self->table, writer, skx_max(header->length, SKX_LCP_ESCAPE));
+    if (status == SKX_OK)
+        status = skx_tape_open(&self->ranks, writer->crew, skx_layout_of_values(header->suffixes));
+    return status == SKX_OK ? skx_tape_open(&self->questions, writer->crew, pair_layout(header))
+                            : status;
+}
+
 static skx_status find_chains(kasai *self, skx_crew *crew)
 {
     const skx_header *header = &self->words->writer->header;
-    const uint64_t largest[PAIR] = {header->length, header->length, header->length};
     skx_sort_job sort = {.source = {header->suffixes, self->words->ties, produce_pairs, self},
-                         .layout = skx_layout_for(PAIR, largest, RANK),
+                         .layout = pair_layout(header),
                          .key_fields = 1,
                          .memory = skx_crew_spare_memory(crew),
                          .consume = chain_part,
                          .context = self};
-    skx_status status = skx_tape_open(&self->ranks, crew, skx_layout_of_values(header->suffixes));
-    if (status == SKX_OK)
-        status = skx_tape_open(&self->questions, crew, sort.layout);
-    if (status == SKX_OK)
-        status = skx_sort(crew, &sort);
+    skx_status status = skx_sort(crew, &sort);
     if (status == SKX_OK)
         status = skx_tape_seal(&self->ranks);
     return status == SKX_OK ? skx_tape_seal(&self->questions) : status;
@@ -135,19 +147,23 @@ static skx_status walk_part(void *context, skx_worker *worker, const skx_sorted 
     return status;
 }
 
-static skx_status walk_chains(kasai *self, skx_crew *crew)
+static skx_status open_lcps(kasai *self, skx_crew *crew)
 {
     const skx_header *header = &self->words->writer->header;
     uint64_t memory = skx_crew_spare_memory(crew);
+    return skx_permuter_open(&self->lcps, crew, header->suffixes, header->length,
+                             memory / PERMUTER_SHARE, memory);
+}
+
+static skx_status walk_chains(kasai *self, skx_crew *crew)
+{
     skx_sort_job sort = {.source = skx_source_of_tape(&self->answers),
                          .layout = self->answers.layout,
                          .key_fields = 1,
-                         .memory = memory - memory / PERMUTER_SHARE,
+                         .memory = skx_crew_spare_memory(crew),
                          .consume = walk_part,
                          .context = self};
-    skx_status status = skx_permuter_open(&self->lcps, crew, header->suffixes, header->length,
-                                          memory / PERMUTER_SHARE, memory);
-    return status == SKX_OK ? skx_sort(crew, &sort) : status;
+    return skx_sort(crew, &sort);
 }
 
 static skx_status write_lcps(void *context, skx_worker *worker, uint64_t first, uint64_t *lcps,
@@ -171,23 +187,37 @@ static skx_status write_lcps(void *context, skx_worker *worker, uint64_t first, 
     return skx_cursor_close(&piece.cursor, status);
 }
 
+static void keep_kasai(skx_archive *archive, void *object)
+{
+    kasai *self = object;
+    skx_tape_keep(archive, &self->ranks);
+    skx_tape_keep(archive, &self->questions);
+    skx_tape_keep(archive, &self->answers);
+    skx_permuter_keep(archive, &self->lcps);
+}
+
 skx_status skx_external_kasai(const skx_words *words, skx_lcp_table *table, uint64_t segment_bytes)
 {
     skx_writer *writer = words->writer;
     kasai self = {.words = words, .table = table};
-    skx_status status =
-        skx_lcp_table_open(table, writer, skx_max(writer->header.length, SKX_LCP_ESCAPE));
-    if (status == SKX_OK)
+    skx_frame frame;
+    skx_status status = skx_frame_enter(&frame, writer->crew, "chains", keep_kasai, &self);
+    if (skx_step(&frame, 0, &status))
+        status = open_tables(&self, writer);
+    if (skx_step(&frame, 40, &status))
         status = find_chains(&self, writer->crew);
-    if (status == SKX_OK)
+    if (skx_step(&frame, 25, &status))
         status = skx_compare_by_segments(writer, &self.questions, segment_bytes, &self.answers);
     skx_tape_close(&self.questions);
-    if (status == SKX_OK)
+    if (skx_step(&frame, 0, &status))
+        status = open_lcps(&self, writer->crew);
+    if (skx_step(&frame, 17, &status))
         status = walk_chains(&self, writer->crew);
     skx_tape_close(&self.answers);
     skx_tape_close(&self.ranks);
-    if (status == SKX_OK)
+    if (skx_step(&frame, 18, &status))
         status = skx_permuter_drain(&self.lcps, write_lcps, &self);
+    skx_frame_leave(&frame);
     skx_permuter_close(&self.lcps);
     return status;
 }

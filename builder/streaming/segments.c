@@ -132,11 +132,36 @@ static skx_status answer_part(void *context, skx_worker *worker, const skx_sorte
     return status;
 }
 
+static skx_status answer_all(comparing *self)
+{
+    skx_crew *crew = self->writer->crew;
+    uint64_t length = self->writer->header.length;
+    uint64_t text_bytes = skx_section_length(&self->writer->header, SKX_SECTION_TEXT);
+    uint64_t count = self->questions->length;
+    self->segments =
+        skx_crew_allocate(crew, crew->threads * (self->segment_bytes + MARGIN), "the text");
+    const uint64_t largest[ROW] = {text_bytes / self->segment_bytes, length, length, length};
+    skx_sort_job sort = {.source = {count, count, produce_rows, self},
+                         .layout = skx_layout_for(ROW, largest, GREATER),
+                         .key_fields = LESSER + 1,
+                         .memory = skx_crew_spare_memory(crew),
+                         .consume = answer_part,
+                         .context = self};
+    skx_status status = self->segments ? skx_sort(crew, &sort) : SKX_ERROR_MEMORY;
+    skx_release(self->segments);
+    return status == SKX_OK ? skx_tape_seal(self->answers) : status;
+}
+
+static void keep_comparing(skx_archive *archive, void *object)
+{
+    SKX_KEEP(archive, ((comparing *)object)->segment_bytes);
+}
+
 skx_status skx_compare_by_segments(const skx_writer *writer, const skx_tape *questions,
                                    uint64_t segment_bytes, skx_tape *answers)
 {
     skx_crew *crew = writer->crew;
-    uint64_t length = writer->header.length;
+    const uint64_t largest[] = {writer->header.length, writer->header.length};
     uint64_t text_bytes = skx_section_length(&writer->header, SKX_SECTION_TEXT);
     if (segment_bytes == 0)
         segment_bytes = skx_clamp(skx_crew_spare_memory(crew) / 2 / crew->threads, 1, text_bytes);
@@ -145,21 +170,12 @@ skx_status skx_compare_by_segments(const skx_writer *writer, const skx_tape *que
                       .answers = answers,
                       .segment_bytes = skx_round_up(segment_bytes, SKX_PAGE),
                       .match = skx_match_kernel_for(skx_cpu_isa())};
-    self.segments =
-        skx_crew_allocate(crew, crew->threads * (self.segment_bytes + MARGIN), "the text");
-    if (!self.segments)
-        return SKX_ERROR_MEMORY;
-    const uint64_t largest[ROW] = {text_bytes / self.segment_bytes, length, length, length};
-    skx_sort_job sort = {.source = {questions->length, questions->length, produce_rows, &self},
-                         .layout = skx_layout_for(ROW, largest, GREATER),
-                         .key_fields = LESSER + 1,
-                         .memory = skx_crew_spare_memory(crew),
-                         .consume = answer_part,
-                         .context = &self};
-    skx_status status =
-        skx_tape_open(answers, crew, skx_layout_for(2, largest + GREATER, SKX_NO_DELTA));
-    if (status == SKX_OK)
-        status = skx_sort(crew, &sort);
-    skx_release(self.segments);
-    return status == SKX_OK ? skx_tape_seal(answers) : status;
+    skx_frame frame;
+    skx_status status = skx_frame_enter(&frame, crew, "segments", keep_comparing, &self);
+    if (skx_step(&frame, 0, &status))
+        status = skx_tape_open(answers, crew, skx_layout_for(2, largest, SKX_NO_DELTA));
+    if (skx_step(&frame, 100, &status))
+        status = answer_all(&self);
+    skx_frame_leave(&frame);
+    return status;
 }

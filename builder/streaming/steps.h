@@ -19,9 +19,12 @@ typedef struct {
     _Atomic uint64_t ties; /* how many those are */
 } skx_words;
 
+skx_words skx_words_of(skx_writer *writer);
+void skx_words_keep(skx_archive *archive, skx_words *words);
+
 /* Sorts all suffixes by their first word. Writes both tapes, and the prefix table. Close the words
  * even after a failure. */
-SKX_CHECK skx_status skx_words_sort(skx_words *words, skx_writer *writer);
+SKX_CHECK skx_status skx_words_sort(skx_words *words);
 void skx_words_close(skx_words *words);
 
 /* Opens and fills the LCP table, once the suffix array is complete. `segment_bytes` is 0 but in
@@ -39,7 +42,7 @@ typedef struct {
     uint64_t number, lcp;
 } skx_answer;
 
-/* Opens, writes and seals `answers`, in no order. */
+/* Opens, writes and seals a zeroed `answers`, in no order. */
 SKX_CHECK skx_status skx_compare_by_segments(const skx_writer *writer, const skx_tape *questions,
                                              uint64_t segment_bytes, skx_tape *answers);
 

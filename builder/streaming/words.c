@@ -143,12 +143,28 @@ static skx_status write_names(void *context, skx_worker *worker, uint64_t first,
     return skx_tape_write(&words->names, worker, first, names, count);
 }
 
-skx_status skx_words_sort(skx_words *words, skx_writer *writer)
+skx_words skx_words_of(skx_writer *writer)
 {
-    skx_crew *crew = writer->crew;
-    const skx_header *header = &writer->header;
-    *words = (skx_words){.writer = writer, .word = 64U / header->symbol_bits};
-    words->periods = skx_divide_up(header->length, words->word);
+    unsigned word = 64U / writer->header.symbol_bits;
+    return (skx_words){writer, word, .periods = skx_divide_up(writer->header.length, word)};
+}
+
+void skx_words_keep(skx_archive *archive, skx_words *words)
+{
+    skx_tape_keep(archive, &words->names);
+    skx_tape_keep(archive, &words->shallow);
+    skx_keep_counter(archive, &words->ties);
+}
+
+static void keep_sorting(skx_archive *archive, void *object)
+{
+    skx_permuter_keep(archive, &((sorting *)object)->names);
+}
+
+skx_status skx_words_sort(skx_words *words)
+{
+    skx_crew *crew = words->writer->crew;
+    const skx_header *header = &words->writer->header;
     sorting self = {.words = words};
     uint64_t memory = skx_crew_spare_memory(crew);
     const uint64_t largest[] = {UINT64_MAX, words->word + 1, header->length};
@@ -160,18 +176,22 @@ skx_status skx_words_sort(skx_words *words, skx_writer *writer)
                          .consume = name_part,
                          .context = &self};
     uint64_t largest_name = skx_name(header->suffixes, false);
-    skx_status status = skx_permuter_open(&self.names, crew, words->periods * words->word,
-                                          largest_name, memory / PERMUTER_SHARE, memory);
-    if (status == SKX_OK)
+    skx_frame frame;
+    skx_status status = skx_frame_enter(&frame, crew, "words", keep_sorting, &self);
+    if (skx_step(&frame, 0, &status))
+        status = skx_permuter_open(&self.names, crew, words->periods * words->word, largest_name,
+                                   memory / PERMUTER_SHARE, memory);
+    if (skx_step(&frame, 0, &status))
         status = skx_tape_open(&words->shallow, crew, skx_layout_of_values(words->word + 1));
-    if (status == SKX_OK)
+    if (skx_step(&frame, 85, &status))
         status = skx_sort(crew, &sort);
-    if (status == SKX_OK)
+    if (skx_step(&frame, 0, &status))
         status = skx_tape_seal(&words->shallow);
-    if (status == SKX_OK)
+    if (skx_step(&frame, 0, &status))
         status = skx_tape_open(&words->names, crew, skx_layout_of_values(largest_name));
-    if (status == SKX_OK)
+    if (skx_step(&frame, 15, &status))
         status = skx_permuter_drain(&self.names, write_names, words);
+    skx_frame_leave(&frame);
     skx_permuter_close(&self.names);
     return status == SKX_OK ? skx_tape_seal(&words->names) : status;
 }

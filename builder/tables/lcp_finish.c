@@ -20,7 +20,9 @@ _Static_assert(sizeof(chunk_room) % SKX_PAGE == 0, "each room begins on a page")
 
 typedef struct {
     skx_lcp_table *table;
-    skx_slices slices; /* of chunks */
+    skx_slices slices;           /* of its own chunks */
+    uint64_t *exceptions_before; /* each chunk, on all members of a fleet */
+    uint64_t *guests;            /* later members' exceptions in this one's last chunk */
     unsigned levels;
     uint64_t level_starts[SKX_MAX_MINIMA_LEVELS + 1];
     chunk_room *rooms;
@@ -30,6 +32,8 @@ typedef struct {
 typedef struct {
     const skx_lcp_table *table;
     skx_fetcher long_values, settled;
+    uint64_t own_left; /* on the tape; the guests follow */
+    const uint64_t *guests;
     skx_cursor exceptions, directory, minima[STREAMED_LEVELS];
     uint64_t exceptions_seen;
 } job;
@@ -46,8 +50,32 @@ static size_t reduce(uint64_t *values, size_t count)
     return skx_divide_up(count, FANOUT);
 }
 
+/* For the exceptions of chunks `from` to `to`. */
+static skx_status open_readers(job *self, skx_worker *worker, uint64_t from, uint64_t to)
+{
+    const skx_lcp_table *table = self->table;
+    self->own_left = table->long_before[to] - table->long_before[from];
+    skx_status status = skx_tape_seek(&table->long_values, worker, table->long_before[from],
+                                      table->long_before[to], &self->long_values);
+    if (status == SKX_OK)
+        status = skx_tape_seek(&table->settled, worker, table->settled_before[from],
+                               table->settled_before[to], &self->settled);
+    return status;
+}
+
+static void close_readers(job *self)
+{
+    skx_fetcher_close(&self->long_values);
+    skx_fetcher_close(&self->settled);
+}
+
+/* Reads at most a block's. */
 static skx_status read_exceptions(job *self, uint64_t *values, size_t count)
 {
+    for (size_t i = skx_min(count, self->own_left); i < count; i++)
+        values[i] = *self->guests++;
+    count = skx_min(count, self->own_left);
+    self->own_left -= count;
     uint16_t places[BLOCK];
     uint64_t settled[BLOCK];
     size_t unsettled = 0;
@@ -142,26 +170,23 @@ static skx_status finish_slice(void *context, skx_worker *worker, uint64_t slice
     const finishing *all = context;
     const skx_lcp_table *table = all->table;
     skx_writer *writer = table->writer;
-    uint64_t from = skx_slice_start(&all->slices, slice);
-    uint64_t to = skx_slice_start(&all->slices, slice + 1);
+    uint64_t from = table->own_chunks.from + skx_slice_start(&all->slices, slice);
+    uint64_t to = table->own_chunks.from + skx_slice_start(&all->slices, slice + 1);
     uint64_t rank = from * SKX_LCP_CHUNK;
     job self = {.table = table,
-                .exceptions_seen = table->long_before[from],
-                .exceptions = skx_cursor_open(writer, worker, SKX_SECTION_EXCEPTIONS,
-                                              table->long_before[from] * writer->header.lcp_width),
+                .guests = all->guests,
+                .exceptions_seen = all->exceptions_before[from],
+                .exceptions =
+                    skx_cursor_open(writer, worker, SKX_SECTION_EXCEPTIONS,
+                                    all->exceptions_before[from] * writer->header.lcp_width),
                 .directory = skx_cursor_open(writer, worker, SKX_SECTION_EXCEPTION_DIRECTORY,
                                              (rank / BLOCK + 1) * writer->header.entry_width),
                 .minima = {open_minima(all, worker, 0, rank / FANOUT),
                            open_minima(all, worker, 1, rank / FANOUT / FANOUT)}};
-    skx_status status = skx_tape_seek(&table->long_values, worker, table->long_before[from],
-                                      table->long_before[to], &self.long_values);
-    if (status == SKX_OK)
-        status = skx_tape_seek(&table->settled, worker, table->settled_before[from],
-                               table->settled_before[to], &self.settled);
+    skx_status status = open_readers(&self, worker, from, to);
     for (uint64_t chunk = from; chunk < to && status == SKX_OK; chunk++)
         status = finish_chunk(all, &self, worker, chunk);
-    skx_fetcher_close(&self.long_values);
-    skx_fetcher_close(&self.settled);
+    close_readers(&self);
     status = skx_cursor_close(&self.exceptions, status);
     status = skx_cursor_close(&self.directory, status);
     status = skx_cursor_close(&self.minima[0], status);
@@ -184,14 +209,67 @@ static skx_status write_the_rest(const finishing *all)
     return skx_cursor_close(&minima, skx_cursor_close(&directory, SKX_OK));
 }
 
-static skx_status place_sections(skx_lcp_table *table)
+/* Reads the exceptions that come before this member's first chunk. */
+static skx_status read_head(const skx_lcp_table *table, uint64_t *values, uint64_t count)
 {
-    skx_writer *writer = table->writer;
+    job self = {.table = table};
+    skx_status status =
+        open_readers(&self, table->writer->crew->workers, 0, table->own_chunks.from);
+    for (uint64_t done = 0; done < count && status == SKX_OK; done += BLOCK)
+        status = read_exceptions(&self, values + done, skx_min(count - done, BLOCK));
+    close_readers(&self);
+    return status;
+}
+
+/* Each member in turn tells its head, and the owner of that chunk holds on to it. */
+static skx_status receive_guests(finishing *all)
+{
+    const skx_lcp_table *table = all->table;
+    skx_crew *crew = table->writer->crew;
+    skx_fleet *fleet = crew->fleet;
+    if (fleet->members == 1)
+        return SKX_OK;
+    all->guests = skx_crew_allocate(crew, sizeof(uint64_t) * 2 * SKX_LCP_CHUNK, "the LCP array");
+    skx_status status = all->guests ? SKX_OK : SKX_ERROR_MEMORY;
+    uint64_t *end = all->guests;
+    for (unsigned sender = 1; sender < fleet->members && status == SKX_OK; sender++) {
+        struct {
+            uint64_t next_chunk, count;
+        } head = {table->own_chunks.from, table->long_before[table->own_chunks.from]};
+        status = skx_fleet_tell(fleet, sender, &head, sizeof head, crew->error);
+        if (status == SKX_OK && fleet->member == sender)
+            status = read_head(table, end, head.count);
+        if (status == SKX_OK)
+            status = skx_fleet_tell(fleet, sender, end, head.count * sizeof *end, crew->error);
+        if (head.next_chunk == table->own_chunks.to)
+            end += fleet->member < sender ? head.count : 0;
+    }
+    return status;
+}
+
+static skx_status count_exceptions(finishing *all)
+{
+    skx_lcp_table *table = all->table;
+    skx_crew *crew = table->writer->crew;
+    skx_header *header = &table->writer->header;
+    uint64_t bytes = (table->chunks + 1) * sizeof(uint64_t);
     skx_accumulate(table->long_before, table->chunks + 1);
     skx_accumulate(table->settled_before, table->chunks + 1);
-    writer->header.max_lcp = table->longest;
-    writer->header.lcp_width = (uint8_t)skx_byte_width(table->longest);
-    writer->header.exceptions = table->long_before[table->chunks];
+    all->exceptions_before = skx_crew_allocate(crew, bytes, "the LCP array");
+    if (!all->exceptions_before)
+        return SKX_ERROR_MEMORY;
+    memcpy(all->exceptions_before, table->long_before, bytes);
+    header->max_lcp = table->longest;
+    skx_status status = skx_crew_combine(crew, all->exceptions_before, bytes, SKX_SUM);
+    if (status == SKX_OK)
+        status = skx_crew_combine(crew, &header->max_lcp, sizeof header->max_lcp, SKX_MOST);
+    header->lcp_width = (uint8_t)skx_byte_width(header->max_lcp);
+    header->exceptions = all->exceptions_before[table->chunks];
+    return status;
+}
+
+static skx_status place_sections(skx_writer *writer)
+{
     skx_status status = skx_writer_flush(writer);
     for (skx_section_type type = SKX_SECTION_EXCEPTION_DIRECTORY;
          type <= SKX_SECTION_MINIMA && status == SKX_OK; type++)
@@ -202,20 +280,29 @@ static skx_status place_sections(skx_lcp_table *table)
 skx_status skx_lcp_table_finish(skx_lcp_table *table)
 {
     skx_crew *crew = table->writer->crew;
-    finishing all = {.table = table,
-                     .slices = skx_crew_slices(crew, table->chunks, 1, CHUNKS_PER_JOB)};
+    uint64_t own = table->own_chunks.to - table->own_chunks.from;
+    uint64_t minima_bytes = table->chunks * sizeof(uint64_t);
+    finishing all = {.table = table, .slices = skx_crew_slices(crew, own, 1, CHUNKS_PER_JOB)};
     all.levels = skx_minima_levels(table->writer->header.suffixes, all.level_starts);
     all.rooms = skx_crew_allocate(crew, crew->threads * sizeof *all.rooms, "the LCP array");
-    all.chunk_minima = skx_crew_allocate(crew, table->chunks * sizeof(uint64_t), "the LCP array");
+    all.chunk_minima = skx_crew_allocate(crew, minima_bytes, "the LCP array");
     skx_status status = all.rooms && all.chunk_minima ? SKX_OK : SKX_ERROR_MEMORY;
     if (status == SKX_OK)
         status = skx_tape_seal(&table->long_values);
     if (status == SKX_OK)
-        status = place_sections(table);
+        status = count_exceptions(&all);
+    if (status == SKX_OK)
+        status = receive_guests(&all);
+    if (status == SKX_OK)
+        status = place_sections(table->writer);
     if (status == SKX_OK)
         status = skx_crew_run(crew, all.slices.count, finish_slice, &all);
     if (status == SKX_OK)
+        status = skx_crew_combine(crew, all.chunk_minima, minima_bytes, SKX_UNION);
+    if (status == SKX_OK && crew->fleet->member == 0)
         status = write_the_rest(&all);
+    skx_release(all.exceptions_before);
+    skx_release(all.guests);
     skx_release(all.rooms);
     skx_release(all.chunk_minima);
     return status;

@@ -8,6 +8,7 @@ skx_status skx_lcp_table_open(skx_lcp_table *table, skx_writer *writer, uint64_t
     *table = (skx_lcp_table){.writer = writer,
                              .depth = depth,
                              .chunks = skx_divide_up(writer->header.suffixes, SKX_LCP_CHUNK)};
+    table->own_chunks = (skx_range){0, table->chunks};
     uint64_t bytes = (table->chunks + 1) * sizeof(uint64_t);
     table->long_before = skx_crew_allocate(crew, bytes, "the LCP array");
     table->settled_before = skx_crew_allocate(crew, bytes, "the LCP array");
@@ -23,6 +24,33 @@ void skx_lcp_table_close(skx_lcp_table *table)
     skx_release(table->long_before);
     skx_release(table->settled_before);
     table->long_before = table->settled_before = NULL;
+}
+
+void skx_lcp_table_keep(skx_archive *archive, skx_lcp_table *table, skx_writer *writer)
+{
+    table->writer = writer;
+    SKX_KEEP(archive, table->depth);
+    SKX_KEEP(archive, table->chunks);
+    SKX_KEEP(archive, table->own_chunks);
+    skx_keep_counter(archive, &table->longest);
+    uint64_t bytes = (table->chunks + 1) * sizeof(uint64_t);
+    table->long_before = skx_keep_buffer(archive, table->long_before, bytes);
+    table->settled_before = skx_keep_buffer(archive, table->settled_before, bytes);
+    skx_tape_keep(archive, &table->long_values);
+    skx_tape_keep(archive, &table->settled);
+}
+
+/* A piece has the value of the suffix after it, and not that of its first, unless that is rank 0.
+ */
+static uint64_t first_chunk_from(const skx_lcp_table *table, uint64_t rank)
+{
+    return skx_min(skx_divide_up(rank + (rank > 0), SKX_LCP_CHUNK), table->chunks);
+}
+
+void skx_lcp_table_own(skx_lcp_table *table, skx_range ranks)
+{
+    table->own_chunks =
+        (skx_range){first_chunk_from(table, ranks.from), first_chunk_from(table, ranks.to)};
 }
 
 void skx_lcp_table_note_longest(skx_lcp_table *table, uint64_t lcp)

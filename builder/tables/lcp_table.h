@@ -17,6 +17,7 @@ typedef struct {
     uint64_t depth;
     skx_tape long_values, settled;
     uint64_t chunks;
+    skx_range own_chunks; /* that this process finishes: those whose first value it has */
     /* Entry i + 1 counts the values of chunk i. Finishing turns the counts into sums. */
     uint64_t *long_before, *settled_before;
     _Atomic uint64_t longest;
@@ -26,6 +27,10 @@ typedef struct {
  * even after a failure; a zeroed one may be closed. */
 SKX_CHECK skx_status skx_lcp_table_open(skx_lcp_table *table, skx_writer *writer, uint64_t depth);
 void skx_lcp_table_close(skx_lcp_table *table);
+void skx_lcp_table_keep(skx_archive *archive, skx_lcp_table *table, skx_writer *writer);
+
+/* For a member of a fleet, which has sorted only the suffixes at `ranks`. */
+void skx_lcp_table_own(skx_lcp_table *table, skx_range ranks);
 
 /* From any worker. */
 void skx_lcp_table_note_longest(skx_lcp_table *table, uint64_t lcp);

@@ -1,6 +1,9 @@
 #include "builder/tables/suffix_table.h"
 
-enum { INVERSE_SHARE = 8 }; /* of the spare memory */
+enum {
+    INVERSE_SHARE = 8, /* of the spare memory */
+    LARGEST_SLICE = 1 << 22
+};
 
 skx_status skx_suffix_table_open(skx_suffix_table *table, skx_writer *writer)
 {
@@ -17,6 +20,13 @@ void skx_suffix_table_close(skx_suffix_table *table)
     skx_permuter_close(&table->inverse);
 }
 
+void skx_suffix_table_keep(skx_archive *archive, skx_suffix_table *table, skx_writer *writer)
+{
+    table->writer = writer;
+    skx_cover_init(&table->cover, SKX_INVERSE_PERIOD);
+    skx_permuter_keep(archive, &table->inverse);
+}
+
 /* SKX_UNSET is all ones, as the format wants where no suffix begins. */
 static skx_status write_inverse(void *context, skx_worker *worker, uint64_t first, uint64_t *ranks,
                                 size_t count)
@@ -28,9 +38,61 @@ static skx_status write_inverse(void *context, skx_worker *worker, uint64_t firs
     return skx_cursor_close(&cursor, SKX_OK);
 }
 
+/* Each member of a fleet knows the ranks of its own suffixes, which lie all over the text. They
+ * are pooled with their bits inverted, so that an entry which is not set is zero. */
+typedef struct {
+    skx_writer *writer;
+    uint8_t *entries;
+    skx_range share;
+    skx_slices slices;
+} pool;
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): the type is skx_range_consumer's */
+static skx_status add_to_pool(void *context, skx_worker *worker, uint64_t first, uint64_t *ranks,
+                              size_t count)
+{
+    (void)worker;
+    const pool *self = context;
+    for (size_t i = 0; i < count; i++)
+        skx_array_set(self->entries, self->writer->header.entry_width, first + i, ~ranks[i]);
+    return SKX_OK;
+}
+
+static skx_status write_from_pool(void *context, skx_worker *worker, uint64_t slice)
+{
+    const pool *self = context;
+    unsigned width = self->writer->header.entry_width;
+    uint64_t from = (self->share.from + skx_slice_start(&self->slices, slice)) * width;
+    uint64_t to = (self->share.from + skx_slice_start(&self->slices, slice + 1)) * width;
+    for (uint8_t *byte = self->entries + from, *end = self->entries + to; byte < end; byte++)
+        *byte = (uint8_t) ~*byte;
+    skx_cursor cursor = skx_cursor_open(self->writer, worker, SKX_SECTION_INVERSE_SAMPLE, from);
+    skx_cursor_write(&cursor, self->entries + from, to - from);
+    return skx_cursor_close(&cursor, SKX_OK);
+}
+
+static skx_status write_together(skx_suffix_table *table)
+{
+    skx_crew *crew = table->writer->crew;
+    uint64_t bytes = skx_section_length(&table->writer->header, SKX_SECTION_INVERSE_SAMPLE);
+    pool self = {table->writer, skx_crew_allocate(crew, bytes, "the inverse sample"),
+                 .share = skx_fleet_share(crew->fleet, table->inverse.length)};
+    self.slices = skx_crew_slices(crew, self.share.to - self.share.from, SKX_PAGE, LARGEST_SLICE);
+    skx_status status =
+        self.entries ? skx_permuter_drain(&table->inverse, add_to_pool, &self) : SKX_ERROR_MEMORY;
+    if (status == SKX_OK)
+        status = skx_crew_combine(crew, self.entries, bytes, SKX_UNION);
+    if (status == SKX_OK)
+        status = skx_crew_run(crew, self.slices.count, write_from_pool, &self);
+    skx_release(self.entries);
+    return status;
+}
+
 skx_status skx_suffix_table_finish(skx_suffix_table *table)
 {
-    skx_status status = skx_permuter_drain(&table->inverse, write_inverse, table->writer);
+    skx_status status = table->writer->is_shared
+                            ? write_together(table)
+                            : skx_permuter_drain(&table->inverse, write_inverse, table->writer);
     skx_suffix_table_close(table);
     return status;
 }

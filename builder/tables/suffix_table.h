@@ -15,8 +15,9 @@ typedef struct {
 /* Takes a share of the spare memory. Close it even after a failure; a zeroed one may be closed. */
 SKX_CHECK skx_status skx_suffix_table_open(skx_suffix_table *table, skx_writer *writer);
 void skx_suffix_table_close(skx_suffix_table *table);
+void skx_suffix_table_keep(skx_archive *archive, skx_suffix_table *table, skx_writer *writer);
 
-/* Writes the inverse sample, once all pieces are closed. */
+/* Writes the inverse sample, once all pieces are closed. A fleet needs memory for all of it. */
 SKX_CHECK skx_status skx_suffix_table_finish(skx_suffix_table *table);
 
 /* Consecutive ranks, written by one worker. A failure sticks in the cursor, which the user closes.

@@ -8,11 +8,12 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-enum { GRACE_SECONDS = 10 }; /* well within the 30 that Slurm leaves between SIGTERM and SIGKILL */
+enum { GRACE_SECONDS = 8 }; /* well within the 30 that Slurm leaves between SIGTERM and SIGKILL */
 
 static atomic_int stop_signal;
 static const char *_Atomic unfinished[2];
-static message_line mapping_failure;
+static message_line mapping_failure, last_words;
+static atomic_bool has_last_words;
 
 static void handle(int number, void (*handler)(int))
 {
@@ -72,9 +73,19 @@ void signals_die(int number)
     _exit(128 + number); /* the signal is blocked, or this is a container's first process */
 }
 
-static void on_grace_over(int number)
+void signals_set_last_words(const char *text)
+{
+    has_last_words = false;
+    if (text)
+        message_compose(&last_words, MESSAGE_ERROR, text);
+    has_last_words = text;
+}
+
+static void stop_now(int number)
 {
     (void)number;
+    if (atomic_exchange(&has_last_words, false))
+        message_send(&last_words);
     signals_die(stop_signal);
 }
 
@@ -84,7 +95,7 @@ static void on_stop(int number)
     if (atomic_compare_exchange_strong(&stop_signal, &none, number))
         (void)alarm(GRACE_SECONDS);
     else if (number == SIGINT)
-        signals_die(number);
+        stop_now(number);
 }
 
 static void handle_stops(void (*handler)(int))
@@ -106,7 +117,7 @@ void signals_init(void)
 
 void signals_catch_stops(void)
 {
-    handle(SIGALRM, on_grace_over);
+    handle(SIGALRM, stop_now);
     handle_stops(on_stop);
 }
 

@@ -10,8 +10,11 @@ void signals_init(void);
 void signals_guard_mapping(const char *path);
 
 /* From here on SIGTERM, SIGINT, SIGHUP and SIGUSR1 only ask for a stop, which the caller polls for.
- * A second SIGINT, or ten seconds without an answer, ends the program after all. */
+ * A second SIGINT, or eight seconds without an answer, ends the program after all. */
 void signals_catch_stops(void);
+
+/* The error to print if the program ends in that way, or NULL for none. */
+void signals_set_last_words(const char *text);
 
 /* Names a file to remove if a signal that is handled here ends the program. There may be two, the
  * results and a picture. Each is known by the address of its path. */

@@ -1,5 +1,6 @@
 #include "tools/commands/commands.h"
 
+#include "builder/build.h"
 #include "io/limits.h"
 #include "io/seq/lines.h"
 #include "io/seq/path.h"
@@ -8,6 +9,7 @@
 #include "tools/cli/signals.h"
 #include "tools/output/output.h"
 #include "tools/output/report.h"
+#include "tools/run/launch.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -17,7 +19,7 @@
 static struct {
     const char *names, *list, *report;
     int alphabet, route, io;
-    bool skip_masked, force, dry_run;
+    bool skip_masked, force, dry_run, restart, no_checkpoints;
 } given;
 
 static const option options[] = {
@@ -38,7 +40,12 @@ static const option options[] = {
     {"report", 0, "FILE", "write times and sizes to FILE, as JSON", .text = &given.report},
     {"dry-run", .help = "read the input, print the plan, and build nothing",
      .flag = &given.dry_run},
-    {"force", .help = "replace the output even if it is not an index", .flag = &given.force},
+    {"restart", .help = "start from the beginning, whatever an earlier run has left",
+     .flag = &given.restart},
+    {"no-checkpoints", .help = "the same, and leave nothing to resume from",
+     .flag = &given.no_checkpoints},
+    {"force", .help = "replace an output that is no index; start on disks that look too full",
+     .flag = &given.force},
     {OPTION_PROGRESS},
     {"quiet", 'q', .help = "print only warnings and errors", .flag = &common.quiet},
     {0}};
@@ -140,10 +147,27 @@ static skx_status open_report(output_file *report, const skx_build_options *buil
     return status == SKX_OK ? output_spare(report, build->output, error) : status;
 }
 
-static bool on_progress(void *meter, const skx_progress *progress)
+/* The library says the same, unless the program ends before it has answered. */
+static void prepare_last_words(const skx_build_options *build)
 {
-    progress_update(meter, progress);
-    return !signals_stop();
+    skx_error words;
+    skx_error_set(&words, SKX_ERROR_CANCELLED,
+                  "%s: not built: stopped at once; to resume, run the same command again "
+                  "(temporary files are in %s.partial%s%s)",
+                  build->output, build->output, build->temp_dir ? " and " : "",
+                  build->temp_dir ? build->temp_dir : "");
+    signals_set_last_words(words.message);
+}
+
+/* Keeps what the library has added to "cancelled". */
+static skx_status fail_stopped(const skx_build_options *build, skx_error *error)
+{
+    const skx_error said = *error;
+    const char *advice = strchr(said.message, ';');
+    return skx_fail(error, SKX_ERROR_CANCELLED, "%s: not built: stopped by %s%s", build->output,
+                    signals_stop_name(),
+                    advice ? advice
+                           : "; no temporary files are left, and the next run starts anew");
 }
 
 static skx_status run_build(skx_build_options *build, skx_build_report *report, skx_error *error)
@@ -152,15 +176,15 @@ static skx_status run_build(skx_build_options *build, skx_build_report *report, 
     if (style == PROGRESS_AUTO)
         style = common.quiet ? PROGRESS_NONE : PROGRESS_TEXT;
     progress_meter meter = progress_start(style);
-    build->progress = on_progress;
+    build->progress = progress_show;
     build->context = &meter;
-    skx_status status = skx_build(build, report, error);
+    prepare_last_words(build);
+    skx_status status =
+        skx_build_tuned(build, &(skx_tuning){.fleet = launch_fleet()}, report, error);
+    signals_set_last_words(NULL);
     build->context = NULL;
     message_clear();
-    if (status == SKX_ERROR_CANCELLED && signals_stop())
-        return skx_fail(error, SKX_ERROR_CANCELLED, "%s: not built: stopped by %s", build->output,
-                        signals_stop_name());
-    return status;
+    return status == SKX_ERROR_CANCELLED && signals_stop() ? fail_stopped(build, error) : status;
 }
 
 static skx_status print_plan(const skx_build_report *report, skx_error *error)
@@ -191,8 +215,39 @@ static skx_status build_and_report(skx_build_options *build, skx_error *error)
     return output_close(&json, status, error);
 }
 
+/* All but what concerns the input and the output. */
+static skx_build_options given_options(void)
+{
+    return (skx_build_options){.size = sizeof(skx_build_options),
+                               .temp_dir = common.temp_dir,
+                               .memory = common.memory,
+                               .threads = (unsigned)common.threads,
+                               .alphabet = (skx_alphabet)given.alphabet,
+                               .route = (skx_route)given.route,
+                               .io = (skx_io)given.io,
+                               .skip_masked = given.skip_masked,
+                               .force = given.force,
+                               .dry_run = given.dry_run,
+                               .restart = given.restart,
+                               .no_checkpoints = given.no_checkpoints,
+                               .warn = message_warn};
+}
+
+/* The first rank reads the input and does the talking. The others only work. */
+static skx_status follow(skx_error *error)
+{
+    skx_build_options build = given_options();
+    progress_meter meter = progress_start(PROGRESS_NONE);
+    build.progress = progress_show;
+    build.context = &meter;
+    signals_catch_stops();
+    return skx_build_tuned(&build, &(skx_tuning){.fleet = launch_fleet()}, NULL, error);
+}
+
 static skx_status run(operand_list operands, skx_error *error)
 {
+    if (launch_fleet()->member > 0)
+        return follow(error);
     input_list inputs = {0};
     comma_list names = {0};
     skx_status status = gather_inputs(&inputs, operands, error);
@@ -204,21 +259,11 @@ static skx_status run(operand_list operands, skx_error *error)
         char default_output[SKX_STEM_BYTES + sizeof ".skx"];
         (void)snprintf(default_output, sizeof default_output, "%s.skx",
                        skx_path_stem(inputs.paths[0]).text);
-        skx_build_options build = {.size = sizeof build,
-                                   .output = common.output ? common.output : default_output,
-                                   .inputs = (const char *const *)inputs.paths,
-                                   .genome_names = names.items,
-                                   .input_count = inputs.count,
-                                   .temp_dir = common.temp_dir,
-                                   .memory = common.memory,
-                                   .threads = (unsigned)common.threads,
-                                   .alphabet = (skx_alphabet)given.alphabet,
-                                   .route = (skx_route)given.route,
-                                   .io = (skx_io)given.io,
-                                   .skip_masked = given.skip_masked,
-                                   .force = given.force,
-                                   .dry_run = given.dry_run,
-                                   .warn = message_warn};
+        skx_build_options build = given_options();
+        build.output = common.output ? common.output : default_output;
+        build.inputs = (const char *const *)inputs.paths;
+        build.genome_names = names.items;
+        build.input_count = inputs.count;
         status = build_and_report(&build, error);
     }
     for (size_t i = 0; i < inputs.count; i++)
@@ -236,7 +281,9 @@ const command_spec build_command = {
     .description = "Builds one index of all inputs. Each is a genome, named after its file: FASTA, "
                    "FASTQ or 2bit, plain or compressed. - is standard input.\n"
                    "The index is the same, byte for byte, whatever the memory, threads and route. "
-                   "An existing index is replaced only by a finished one.",
+                   "An existing index is replaced only by a finished one. A build that was stopped "
+                   "or killed goes on "
+                   "from its last checkpoint when the same command is run again.",
     .example = "skewdex build -m 2G -o genome.skx genome.fa.gz",
     .options = options,
     .most_operands = SIZE_MAX,

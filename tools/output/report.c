@@ -49,12 +49,16 @@ void report_put_json(writer *out, const skx_build_report *report, bool dry_run)
     if (report->instruction_set)
         json_string(&json, "instruction_set", report->instruction_set);
     json_number(&json, "threads", report->threads);
+    json_number(&json, "ranks", report->ranks);
     json_number(&json, "memory_budget_bytes", report->memory);
     json_number(&json, "length", report->length);
     json_number(&json, "suffixes", report->suffixes);
     json_number(&json, "index_bytes", report->index_bytes);
     json_decimal(&json, "seconds", report->seconds);
     json_decimal(&json, "cpu_seconds", report->cpu_seconds);
+    json_decimal(&json, "resumed_seconds", report->resumed_seconds);
+    json_number(&json, "checkpoints", report->checkpoints);
+    json_number(&json, "exchanged_bytes", report->exchanged_bytes);
     json_number(&json, "peak_memory_bytes", report->peak_memory_bytes);
     json_number(&json, "peak_temp_bytes", report->peak_temp_bytes);
     json_number(&json, "temp_bytes_written", report->temp_bytes_written);

@@ -32,6 +32,7 @@ static skx_status build_into(const char *output, const char *input, skx_error *e
                                .input_count = 1,
                                .memory = common.memory,
                                .threads = (unsigned)common.threads,
+                               .no_checkpoints = true,
                                .progress = progress_show,
                                .warn = message_warn,
                                .context = &meter};

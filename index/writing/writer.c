@@ -1,8 +1,4 @@
-#include "index/writer.h"
-
-#include "io/error.h"
-
-#include <stdio.h>
+#include "index/writing/pages.h"
 
 enum {
     GROWTH_SHARE = 8, /* by which the file grows under a section that is not placed yet */
@@ -10,27 +6,18 @@ enum {
     READ_BYTES = 256 << 10
 };
 
-/* Direct I/O and checksums take whole pages. A page in which cursors begin or end is put together
- * here, and written by the one that completes it. */
-typedef struct skx_seam {
-    struct skx_seam *next;
-    uint64_t offset;
-    size_t filled;
-    uint8_t page[SKX_PAGE];
-} seam;
-
-static skx_status reserve(skx_writer *writer, uint64_t size, skx_error *error)
+skx_status skx_writer_reserve(skx_writer *writer, uint64_t size, skx_error *error)
 {
     if (size <= writer->reserved)
         return SKX_OK;
-    /* The checksums are written from this array, as whole pages. */
-    uint64_t bytes = skx_round_up(skx_checksums_length(size), SKX_PAGE);
-    uint64_t *checksums =
-        skx_reallocate(&writer->crew->ledger, writer->checksums, bytes, "checksums", error);
+    uint64_t *checksums = skx_reallocate(&writer->crew->ledger, writer->checksums,
+                                         skx_checksum_room(size), "checksums", error);
     if (!checksums)
         return SKX_ERROR_MEMORY;
     writer->checksums = checksums;
-    skx_status status = skx_file_reserve(&writer->file, writer->reserved, size, error);
+    skx_status status = writer->crew->fleet->member == 0
+                            ? skx_file_reserve(&writer->file, writer->reserved, size, error)
+                            : SKX_OK;
     if (status == SKX_OK)
         writer->reserved = size;
     return status;
@@ -40,25 +27,31 @@ skx_status skx_writer_open(skx_writer *writer, skx_crew *crew, const char *path)
 {
     *writer = (skx_writer){.header.version = SKX_FORMAT_VERSION,
                            .crew = crew,
-                           .path = path,
                            .end = SKX_PAGE,
                            .lock = PTHREAD_MUTEX_INITIALIZER};
     memcpy(writer->header.magic, SKX_MAGIC, sizeof writer->header.magic);
-    char prefix[PATH_MAX];
-    (void)snprintf(prefix, sizeof prefix, "%s.partial-", path);
-    return skx_file_create(&writer->file, prefix, 0666, crew->error);
+    skx_status status = skx_file_create(&writer->file, path, 0666, crew->error);
+    if (status == SKX_OK)
+        skx_file_prefer_direct(&writer->file);
+    return status;
+}
+
+void skx_drop_seams(skx_writer *writer)
+{
+    for (skx_seam *next; writer->seams; writer->seams = next) {
+        next = writer->seams->next;
+        skx_release(writer->seams);
+    }
 }
 
 void skx_writer_close(skx_writer *writer)
 {
     for (unsigned i = 0; writer->crew && i < writer->crew->threads; i++)
         skx_queue_settle(&writer->crew->workers[i].queue, NULL);
-    skx_file_discard(&writer->file);
+    skx_file_close(&writer->file);
     skx_release(writer->checksums);
-    for (seam *next; writer->seams; writer->seams = next) {
-        next = writer->seams->next;
-        skx_release(writer->seams);
-    }
+    skx_release(writer->written.ranges);
+    skx_drop_seams(writer);
     *writer = (skx_writer){0};
 }
 
@@ -67,12 +60,31 @@ static skx_status place(skx_writer *writer, skx_section_type type, uint64_t leng
     skx_header *header = &writer->header;
     header->sections[header->section_count++] = (skx_section){type, writer->end, length};
     writer->end += skx_round_up(length, SKX_PAGE);
-    return reserve(writer, writer->end, writer->crew->error);
+    return skx_writer_reserve(writer, writer->end, writer->crew->error);
 }
 
 skx_status skx_writer_place(skx_writer *writer, skx_section_type type)
 {
     return place(writer, type, skx_section_length(&writer->header, type));
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): the checksums change, atomically */
+void skx_add_checksums(const skx_writer *writer, const uint8_t *pages, uint64_t first,
+                       uint64_t count, uint64_t *checksums)
+{
+    for (uint64_t page = first; page < first + count; page++, pages += SKX_PAGE)
+        __atomic_fetch_add(&checksums[skx_checksum_number(&writer->header, page)],
+                           skx_page_hash(pages, page), __ATOMIC_RELAXED);
+}
+
+static skx_status note_written(skx_writer *writer, skx_worker *worker, skx_range pages)
+{
+    pthread_mutex_lock(&writer->lock);
+    skx_status status =
+        skx_range_set_add(&writer->written, pages, &writer->crew->ledger, worker->error);
+    pthread_mutex_unlock(&writer->lock);
+    writer->pages_written += pages.to - pages.from;
+    return status;
 }
 
 /* Writes whole pages of a buffer, and gives it back. */
@@ -81,24 +93,22 @@ static skx_status send_pages(skx_writer *writer, skx_worker *worker, skx_buffer 
 {
     skx_status status = SKX_OK;
     if (length > 0 && offset + length > writer->reserved)
-        status = reserve(writer, skx_round_up(offset + length + offset / GROWTH_SHARE, SKX_PAGE),
-                         worker->error);
+        status = skx_writer_reserve(
+            writer, skx_round_up(offset + length + offset / GROWTH_SHARE, SKX_PAGE), worker->error);
+    if (status == SKX_OK && length > 0)
+        status = note_written(writer, worker,
+                              (skx_range){offset / SKX_PAGE, (offset + length) / SKX_PAGE});
     if (status != SKX_OK || length == 0) {
         skx_buffer_return(worker, buffer);
         return status;
     }
-    for (size_t at = 0; at < length; at += SKX_PAGE) {
-        uint64_t page = (offset + at) / SKX_PAGE;
-        uint64_t hash = skx_page_hash(buffer->bytes + from + at, page);
-        uint64_t number = skx_checksum_number(&writer->header, page);
-        __atomic_fetch_add(&writer->checksums[number], hash, __ATOMIC_RELAXED);
-    }
-    writer->pages_written += length / SKX_PAGE;
+    skx_add_checksums(writer, buffer->bytes + from, offset / SKX_PAGE, length / SKX_PAGE,
+                      writer->checksums);
     skx_buffer_send(worker, buffer, from, length, &writer->file, offset);
     return SKX_OK;
 }
 
-static skx_status send_seam(skx_writer *writer, skx_worker *worker, seam *whole)
+static skx_status send_seam(skx_writer *writer, skx_worker *worker, skx_seam *whole)
 {
     skx_buffer *buffer = NULL;
     skx_status status = skx_buffer_borrow(worker, &buffer);
@@ -110,23 +120,29 @@ static skx_status send_seam(skx_writer *writer, skx_worker *worker, seam *whole)
     return status;
 }
 
+skx_seam **skx_seam_at(skx_writer *writer, uint64_t offset, skx_error *error)
+{
+    skx_seam **link = &writer->seams;
+    while (*link && (*link)->offset != offset)
+        link = &(*link)->next;
+    if (!*link)
+        *link = skx_allocate(&writer->crew->ledger, sizeof **link, "the index", error);
+    if (*link)
+        (*link)->offset = offset;
+    return link;
+}
+
 /* Takes bytes that lie within one page. */
 static skx_status stitch(skx_writer *writer, skx_worker *worker, uint64_t offset,
                          const uint8_t *bytes, size_t length)
 {
     if (length == 0)
         return SKX_OK;
-    uint64_t page_offset = offset - offset % SKX_PAGE;
     pthread_mutex_lock(&writer->lock);
-    seam **link = &writer->seams;
-    while (*link && (*link)->offset != page_offset)
-        link = &(*link)->next;
-    if (!*link)
-        *link = skx_allocate(&writer->crew->ledger, sizeof(seam), "the index", worker->error);
-    seam *found = *link;
+    skx_seam **link = skx_seam_at(writer, offset - offset % SKX_PAGE, worker->error);
+    skx_seam *found = *link;
     bool complete = false;
     if (found) {
-        found->offset = page_offset;
         memcpy(found->page + offset % SKX_PAGE, bytes, length);
         found->filled += length;
         complete = found->filled == SKX_PAGE;
@@ -139,17 +155,19 @@ static skx_status stitch(skx_writer *writer, skx_worker *worker, uint64_t offset
 
 skx_status skx_writer_flush(skx_writer *writer)
 {
-    skx_status status = SKX_OK;
+    skx_status status = writer->is_shared ? skx_gather_seams(writer) : SKX_OK;
     while (writer->seams && status == SKX_OK) {
-        seam *last_page = writer->seams;
+        skx_seam *last_page = writer->seams;
         writer->seams = last_page->next;
         status = send_seam(writer, writer->crew->workers, last_page);
     }
-    return status == SKX_OK ? skx_crew_wait(writer->crew) : status;
+    if (status == SKX_OK)
+        status = skx_crew_wait(writer->crew);
+    return status == SKX_OK && writer->is_shared ? skx_expose_pages(writer) : status;
 }
 
-static skx_status transfer(const skx_writer *writer, skx_worker *worker, bool write,
-                           uint64_t offset, uint64_t length, void *bytes)
+skx_status skx_writer_transfer(const skx_writer *writer, skx_worker *worker, bool write,
+                               uint64_t offset, uint64_t length, void *bytes)
 {
     skx_request requests[READS_IN_FLIGHT] = {0};
     length = skx_round_up(length, SKX_PAGE);
@@ -170,7 +188,7 @@ skx_status skx_writer_read(const skx_writer *writer, skx_worker *worker, skx_sec
                            uint64_t offset, uint64_t length, void *bytes)
 {
     offset += skx_header_section(&writer->header, type)->offset;
-    return transfer(writer, worker, false, offset, length, bytes);
+    return skx_writer_transfer(writer, worker, false, offset, length, bytes);
 }
 
 static skx_status write_header(skx_writer *writer)
@@ -187,24 +205,34 @@ static skx_status write_header(skx_writer *writer)
     return skx_crew_wait(writer->crew);
 }
 
-skx_status skx_writer_publish(skx_writer *writer)
+skx_status skx_writer_publish(skx_writer *writer, const char *path)
 {
     skx_crew *crew = writer->crew;
     uint64_t offset = writer->end;
     skx_status status = skx_writer_flush(writer);
-    if (status == SKX_OK && writer->pages_written != offset / SKX_PAGE - 1)
+    if (status == SKX_OK && writer->is_shared)
+        status = skx_gather_checksums(writer);
+    if (status != SKX_OK || crew->fleet->member > 0)
+        return status;
+    if (writer->pages_written != offset / SKX_PAGE - 1)
         status = skx_fail(crew->error, SKX_ERROR_INTERNAL, "a part of the index was not written");
     if (status == SKX_OK)
         status = place(writer, SKX_SECTION_CHECKSUMS, skx_checksums_length(offset));
     if (status == SKX_OK) {
         uint64_t *checksums = writer->checksums;
         writer->header.checksums_hash = skx_hash(checksums, writer->end - offset);
-        status = transfer(writer, crew->workers, true, offset, writer->end - offset, checksums);
+        status = skx_writer_transfer(writer, crew->workers, true, offset, writer->end - offset,
+                                     checksums);
     }
     if (status == SKX_OK)
         status = write_header(writer);
     if (status == SKX_OK)
-        status = skx_file_publish(&writer->file, writer->end, writer->path, crew->error);
+        status = skx_file_cut(&writer->file, writer->end, crew->error);
+    if (status != SKX_OK)
+        return status;
+    writer->file.is_temporary = true; /* until it has its name */
+    status = skx_file_publish(&writer->file, path, crew->error);
+    writer->is_published = !writer->file.is_temporary;
     return status;
 }
 
