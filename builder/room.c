@@ -33,7 +33,7 @@ static skx_status check(const skx_builder *build, const disk *self)
     skx_error_set(&said, SKX_ERROR_IO,
                   "%s: %s space left for %s: %" PRIu64 " MiB are free, and about %" PRIu64
                   " MiB are needed; %s",
-                  self->folder, is_certain ? "no" : "little", self->content, self->free >> 20,
+                  self->folder, is_certain ? "No" : "Little", self->content, self->free >> 20,
                   skx_divide_up(self->usual, SKX_MIB(1)), self->remedy);
     if (is_certain && !build->options.dry_run && !build->options.force) {
         *build->crew.error = said;

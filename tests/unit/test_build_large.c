@@ -157,9 +157,9 @@ static skx_plan plan_for(uint64_t bases, unsigned threads, uint64_t memory)
     skx_error error;
     skx_plan plan;
     skx_crew crew;
-    assert_ok(
-        skx_plan_threads(&plan, &(skx_build_options){.threads = threads, .memory = memory}, &error),
-        &error);
+    assert_ok(skx_plan_threads(&plan, &(skx_build_options){.threads = threads, .memory = memory},
+                               &SKX_ALONE, &error),
+              &error);
     skx_crew_options options = {plan.threads, plan.ledger_limit, .temp_dir = test_folder()};
     assert_ok(skx_crew_open(&crew, &options, &error), &error);
     skx_header header = {.symbol_bits = 2, .length = bases, .suffixes = bases, .runs = 1000};
