@@ -3,6 +3,7 @@
 #include "builder/build.h"
 #include "io/clock.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -40,12 +41,13 @@ static skx_status object_if_unusable(skx_resume *self, skx_status status, const 
 
 static const char *objection_to(const skx_preamble *found, const skx_crew_options *crew)
 {
-    if (strncmp(found->version, CHECKPOINT_VERSION, sizeof found->version) != 0)
-        return "the checkpoint is from another version of skewdex";
+    if (strncmp(found->version, CHECKPOINT_VERSION, sizeof found->version) != 0 ||
+        found->lock_bytes != sizeof(pthread_mutex_t))
+        return "the checkpoint is from another version of skewdex, or another kind of processor";
     if (found->members != crew->fleet->members)
         return "the checkpoint is from another number of ranks";
-    if (found->extent_bytes > skx_crew_extent_bytes(crew->threads, crew->memory))
-        return "the checkpoint needs more memory for each thread";
+    if (skx_crew_threads_with(found->extent_bytes, crew->memory) == 0)
+        return "the checkpoint needs more memory";
     return NULL;
 }
 
@@ -54,31 +56,62 @@ skx_status skx_resume_find(skx_builder *build, skx_crew_options *crew, skx_error
     skx_resume *self = &build->resume;
     skx_archive *archive = &self->checkpoints.loaded;
     const char *path = build->workspace.checkpoint;
-    if (!takes_checkpoints(build) || build->options.restart || access(path, F_OK) != 0)
+    if (!takes_checkpoints(build) || build->options.restart ||
+        (access(path, F_OK) != 0 && errno == ENOENT))
         return SKX_OK;
     self->checkpoints.exists = true;
+    if (access(crew->temp_dir, W_OK | X_OK) !=
+        0) /* a slip of the pen must not cost the checkpoint */
+        return skx_fail_system(error, errno, "%s: cannot hold temporary files", crew->temp_dir);
     *archive = (skx_archive){.mode = SKX_LOADING, .error = error, .crew = &build->crew};
     archive->status = skx_file_reopen(&archive->file, path, error);
     SKX_KEEP(archive, self->preamble);
     if (archive->status != SKX_OK)
         return object_if_unusable(self, archive->status, error);
     const char *objection = objection_to(&self->preamble, crew);
-    if (objection)
+    if (objection) {
         skx_error_set(&self->objection, SKX_ERROR_DAMAGED, "%s", objection);
-    else
-        crew->extent_bytes = self->preamble.extent_bytes;
+        return SKX_OK;
+    }
+    crew->extent_bytes = self->preamble.extent_bytes;
+    crew->threads =
+        (unsigned)skx_min(crew->threads, skx_crew_threads_with(crew->extent_bytes, crew->memory));
+    build->plan.threads = crew->threads;
     return SKX_OK;
+}
+
+/* The user may have moved the file to another --temp-dir, or named another and left it. */
+static skx_status reopen_scratch(skx_builder *build)
+{
+    skx_file *file = &build->crew.scratch.file;
+    skx_error *error = build->crew.error;
+    char path[PATH_MAX];
+    char noted[PATH_MAX];
+    skx_status status = name_scratch(build, path);
+    if (status != SKX_OK)
+        return status;
+    bool has_stayed = access(path, F_OK) != 0 &&
+                      skx_workspace_recall_scratch(&build->workspace, noted) &&
+                      access(noted, F_OK) == 0;
+    if (has_stayed)
+        skx_warn(build, "going on with %s; to use %s instead, move that file there", noted,
+                 build->crew.scratch.folder);
+    status = skx_file_reopen(file, has_stayed ? noted : path, error);
+    if (status == SKX_OK && !skx_file_is_own(file, &build->resume.checkpoints.loaded.file))
+        return skx_fail(error, SKX_ERROR_DAMAGED, "%s is another user's", file->path);
+    return status == SKX_OK ? skx_workspace_note_scratch(&build->workspace, file->path, error)
+                            : status;
 }
 
 static skx_status load_files(skx_builder *build)
 {
     skx_crew *crew = &build->crew;
     skx_archive *archive = &build->resume.checkpoints.loaded;
-    char path[PATH_MAX];
     skx_begin_stage(build, "resume");
-    skx_status status = name_scratch(build, path);
+    /* Else a power cut could bring back an older checkpoint, after its space was used again. */
+    skx_status status = skx_sync_folder_of(archive->file.path, crew->error);
     if (status == SKX_OK)
-        status = skx_file_reopen(&crew->scratch.file, path, crew->error);
+        status = reopen_scratch(build);
     if (status != SKX_OK)
         return status;
     skx_file_prefer_direct(&crew->scratch.file);
@@ -187,6 +220,7 @@ skx_status skx_resume_begin(skx_builder *build)
         return SKX_OK;
     (void)snprintf(preamble->version, sizeof preamble->version, "%s", CHECKPOINT_VERSION);
     preamble->extent_bytes = build->crew.scratch.extent_bytes;
+    preamble->lock_bytes = sizeof(pthread_mutex_t);
     preamble->members = build->crew.fleet->members;
     preamble->route = build->plan.route;
     preamble->period = skx_period(build);
@@ -221,11 +255,12 @@ skx_status skx_resume_give_up(skx_builder *build)
 static void say_how_to_resume(const skx_builder *build, skx_error *error)
 {
     const skx_error cause = *error;
-    const char *temp_dir = build->options.temp_dir;
+    const char *workspace = build->workspace.shared.folder;
+    const skx_file *scratch = &build->crew.scratch.file;
+    bool is_apart = scratch->open && strncmp(scratch->path, workspace, strlen(workspace)) != 0;
     skx_error_set(error, cause.status,
-                  "%.600s; to resume, run the same command again (temporary files are in %s%s%s)",
-                  cause.message, build->workspace.shared.folder, temp_dir ? " and " : "",
-                  temp_dir ? temp_dir : "");
+                  "%.600s; to resume, run the same command again (temporary files: %s%s%s)",
+                  cause.message, workspace, is_apart ? " and " : "", is_apart ? scratch->path : "");
 }
 
 bool skx_resume_leave(skx_builder *build, skx_status status, skx_error *error)

@@ -10,7 +10,8 @@ typedef struct skx_builder skx_builder;
 /* What a checkpoint begins with. The scratch space, the writer and the frames follow. */
 typedef struct {
     char version[24];
-    uint64_t attempt; /* new whenever the sort starts from the beginning */
+    uint64_t lock_bytes; /* structs are saved as they are, and this is what differs */
+    uint64_t attempt;    /* new whenever the sort starts from the beginning */
     uint64_t input_stamp, text_digest;
     uint64_t extent_bytes;
     uint64_t members, route, period;

@@ -6,6 +6,8 @@
 #include "builder/stamp.h"
 #include "io/clock.h"
 
+#define NEARLY_DONE 0.75
+
 static skx_status check_options(const skx_builder *build, skx_error *error)
 {
     const skx_build_options *options = &build->options;
@@ -120,12 +122,25 @@ static void warn_of_fewer_threads(const skx_builder *build)
                                                     : plan->team.why_fewer);
 }
 
+/* Where the choice is free, a checkpoint's route is kept if it fits, unless it is a slow one and
+ * still has more to do than the resident route would in all. */
+static skx_status choose_route(skx_builder *build)
+{
+    const skx_preamble *known = &build->resume.preamble;
+    const skx_header *header = &build->writer.header;
+    bool keeps = build->resume.is_resuming && build->options.route == SKX_ROUTE_AUTO &&
+                 (known->route == SKX_ROUTE_RESIDENT || known->fraction > NEARLY_DONE);
+    if (keeps &&
+        skx_plan_route(&build->plan, (skx_route)known->route, header, &build->crew) == SKX_OK)
+        return SKX_OK;
+    return skx_plan_route(&build->plan, build->options.route, header, &build->crew);
+}
+
 skx_status skx_make_plan(skx_builder *build)
 {
     skx_plan *plan = &build->plan;
     const skx_preamble *known = &build->resume.preamble;
-    skx_status status =
-        skx_plan_route(plan, build->options.route, &build->writer.header, &build->crew);
+    skx_status status = choose_route(build);
     uint64_t period = build->tuning.period ? build->tuning.period : plan->period;
     if (status == SKX_OK)
         status = skx_crew_combine(&build->crew, &period, sizeof period, SKX_MOST);
@@ -138,5 +153,7 @@ skx_status skx_make_plan(skx_builder *build)
     status = skx_resume_unless(build, has_turned ? "this build takes another route" : NULL);
     if (!build->resume.is_resuming)
         skx_writer_rewind(&build->writer, SKX_SECTION_SUFFIX_ARRAY);
-    return status == SKX_OK ? skx_check_room(build) : status;
+    if (status == SKX_OK)
+        status = skx_check_room(build);
+    return skx_fleet_agree(build->fleet, status, build->crew.error);
 }

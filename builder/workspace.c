@@ -14,7 +14,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { CLAIM_TRIES = 8 };
+enum { CLAIM_TRIES = 8, NOBODY = 65534 };
 
 static bool matches(const char *name, const char *pattern)
 {
@@ -28,16 +28,26 @@ static void remove_file(const char *path)
     SKX_RETRY(ignored, skx_system.unlink(path));
 }
 
-static void remove_noted_scratch(const char *note_path)
+static bool read_note(const char *note_path, char path[PATH_MAX])
 {
-    char path[PATH_MAX];
     skx_file note;
     skx_error error;
     skx_status status = skx_file_reopen(&note, note_path, &error);
     if (status == SKX_OK)
-        status = skx_file_read(&note, 0, path, sizeof path, &error);
+        status = skx_file_read(&note, 0, path, PATH_MAX, &error);
     skx_file_close(&note);
-    if (status == SKX_OK && path[sizeof path - 1] == '\0' && matches(path, "*/skewdex-*.tmp"))
+    return status == SKX_OK && path[PATH_MAX - 1] == '\0' && matches(path, "*/skewdex-*.tmp");
+}
+
+bool skx_workspace_recall_scratch(const skx_workspace *workspace, char path[PATH_MAX])
+{
+    return read_note(workspace->note, path);
+}
+
+static void remove_noted_scratch(const char *note_path)
+{
+    char path[PATH_MAX];
+    if (read_note(note_path, path))
         remove_file(path);
 }
 
@@ -94,6 +104,14 @@ void skx_workspace_release(skx_workspace *workspace, bool keep)
     workspace->is_ours = false;
 }
 
+/* One that only its owner can write to, and in which we can make files, is ours, whichever owner a
+ * file system shows. That does not hold for root, unless NFS has made it nobody. */
+static bool is_private(const struct stat *folder)
+{
+    return S_ISDIR(folder->st_mode) && !(folder->st_mode & (S_IWGRP | S_IWOTH)) &&
+           (geteuid() != 0 || folder->st_uid == 0 || folder->st_uid == NOBODY);
+}
+
 static skx_status make_folder(const skx_workspace *workspace, const char *output, skx_error *error)
 {
     const char *folder = workspace->shared.folder;
@@ -104,8 +122,7 @@ static skx_status make_folder(const skx_workspace *workspace, const char *output
     if (errno != EEXIST)
         return skx_fail_system(error, errno, "%s: cannot create", output);
     struct stat found;
-    if (lstat(folder, &found) == 0 &&
-        (!S_ISDIR(found.st_mode) || found.st_uid != geteuid() || found.st_mode & 0022))
+    if (lstat(folder, &found) == 0 && !is_private(&found))
         return skx_fail(error, SKX_ERROR_IO,
                         "%s: is in the way, and is not a folder that only you can write to; remove "
                         "it, or give the index another name",
@@ -148,8 +165,9 @@ static skx_status claim_lasting(skx_workspace *workspace, const char *output, sk
     }
     if (failure == EWOULDBLOCK && workspace->lock.open)
         return skx_fail(error, SKX_ERROR_IO,
-                        "%s: another build of it is running; wait for that, or choose another name",
-                        output);
+                        "%s: another build of it is running; wait for that, or if its node has "
+                        "crashed, remove %s",
+                        output, workspace->lock.path);
     bool has_no_locks = failure == ENOSYS || failure == ENOLCK || failure == EOPNOTSUPP;
     workspace->lock.is_temporary = workspace->lock.open && has_no_locks;
     skx_file_close(&workspace->lock);
@@ -175,13 +193,14 @@ skx_status skx_workspace_claim(skx_workspace *workspace, const char *output, boo
 skx_status skx_workspace_share(skx_workspace *workspace, skx_fleet *fleet, skx_error *error)
 {
     const char *folder = workspace->shared.folder;
-    workspace->member = fleet->member;
     skx_status status =
         skx_fleet_tell(fleet, 0, &workspace->shared, sizeof workspace->shared, error);
     if (status == SKX_OK)
         status = skx_path_format(workspace->index, error, "%s/index", folder);
     if (status == SKX_OK)
         status = skx_path_format(workspace->new_index, error, "%s/index.new", folder);
+    if (status == SKX_OK)
+        status = skx_path_format(workspace->note, error, "%s/scratch.%u", folder, fleet->member);
     if (status == SKX_OK)
         status = skx_path_format(workspace->checkpoint, error, "%s/checkpoint.%u", folder,
                                  fleet->member);
@@ -193,16 +212,12 @@ skx_status skx_workspace_note_scratch(const skx_workspace *workspace, const char
 {
     char here[PATH_MAX] = "";
     char whole[PATH_MAX] = {0};
-    char note_path[PATH_MAX];
     skx_file note = {0};
     bool is_relative = path[0] != '/' && getcwd(here, sizeof here);
     skx_status status = skx_path_format(whole, error, "%s%s%s", is_relative ? here : "",
                                         is_relative ? "/" : "", path);
     if (status == SKX_OK)
-        status = skx_path_format(note_path, error, "%s/scratch.%u", workspace->shared.folder,
-                                 workspace->member);
-    if (status == SKX_OK)
-        status = skx_file_create(&note, note_path, 0600, error);
+        status = skx_file_create(&note, workspace->note, 0600, error);
     if (status == SKX_OK)
         status = skx_file_write(&note, 0, whole, sizeof whole, error);
     note.is_temporary = false;

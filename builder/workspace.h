@@ -14,8 +14,7 @@ typedef struct {
     } shared;
     bool is_ours;
     skx_file lock;
-    unsigned member;
-    char index[PATH_MAX], new_index[PATH_MAX], checkpoint[PATH_MAX];
+    char index[PATH_MAX], new_index[PATH_MAX], checkpoint[PATH_MAX], note[PATH_MAX];
 } skx_workspace;
 
 /* Makes the folder, or takes over that of a dead build. Where there are no locks, and for a build
@@ -31,6 +30,7 @@ SKX_CHECK skx_status skx_workspace_share(skx_workspace *workspace, skx_fleet *fl
  * comes next can remove it. */
 SKX_CHECK skx_status skx_workspace_note_scratch(const skx_workspace *workspace, const char *path,
                                                 skx_error *error);
+bool skx_workspace_recall_scratch(const skx_workspace *workspace, char path[PATH_MAX]);
 
 /* Removes the scratch files of every member, as far as they can be seen from here. */
 void skx_workspace_remove_scratch(const skx_workspace *workspace);

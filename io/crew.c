@@ -11,19 +11,25 @@
 #define LARGEST_SCRATCH SKX_MIB(256)
 
 enum {
-    POOL_SHARE = 10,    /* of the budget, for all disk buffers */
+    POOL_SHARE = 10, /* of the budget, for all disk buffers */
+    LARGEST_POOL_SHARE = 3,
     SCRATCH_SHARE = 16, /* for temporary streams before they spill */
     RESERVE_SHARE = 32, /* that no stage plans with */
     SLICES_PER_THREAD = 8,
     STREAM_BUFFERS = 4 /* blocks that a thread's open tapes and readers may hold */
 };
 
-uint64_t skx_crew_extent_bytes(unsigned threads, uint64_t memory)
+static uint64_t extent_bytes(unsigned threads, uint64_t memory)
 {
     uint64_t bytes = LARGEST_EXTENT;
     while (bytes > SMALLEST_EXTENT && bytes * SKX_POOL_BUFFERS * threads > memory / POOL_SHARE)
         bytes /= 2;
     return bytes;
+}
+
+uint64_t skx_crew_threads_with(uint64_t extent, uint64_t memory)
+{
+    return memory / LARGEST_POOL_SHARE / (SKX_POOL_BUFFERS * extent);
 }
 
 static uint64_t scratch_memory(uint64_t memory)
@@ -40,7 +46,7 @@ static uint64_t worker_memory(uint64_t extent)
 
 uint64_t skx_crew_memory(unsigned threads, uint64_t memory)
 {
-    return threads * (sizeof(skx_worker) + worker_memory(skx_crew_extent_bytes(threads, memory))) +
+    return threads * (sizeof(skx_worker) + worker_memory(extent_bytes(threads, memory))) +
            scratch_memory(memory) + memory / RESERVE_SHARE;
 }
 
@@ -68,9 +74,8 @@ static void start_threads(unsigned threads)
 
 skx_status skx_crew_open(skx_crew *crew, const skx_crew_options *options, skx_error *error)
 {
-    uint64_t extent = options->extent_bytes
-                          ? options->extent_bytes
-                          : skx_crew_extent_bytes(options->threads, options->memory);
+    uint64_t extent = options->extent_bytes ? options->extent_bytes
+                                            : extent_bytes(options->threads, options->memory);
     /* A block is read with the two pages that its ends fall in. */
     size_t block = extent / SKX_EXTENT_SLOTS - (size_t)2 * SKX_PAGE - SKX_BLOCK_OVERHEAD;
     *crew = (skx_crew){.options = *options,

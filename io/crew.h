@@ -18,7 +18,7 @@ typedef struct {
     bool (*progress)(void *context, const skx_progress *progress); /* may be NULL */
     void *context;
     skx_fleet *fleet;      /* NULL: this process is alone */
-    uint64_t extent_bytes; /* if not 0, in place of skx_crew_extent_bytes, and no more than that */
+    uint64_t extent_bytes; /* if not 0, those of a checkpoint */
 
     /* For tests, to make small inputs spill and split. */
     bool always_spill;
@@ -56,7 +56,9 @@ typedef struct skx_crew {
 
 /* What a crew needs for itself: about a sixth of `memory`, and at least 2 MiB for each thread. */
 uint64_t skx_crew_memory(unsigned threads, uint64_t memory);
-uint64_t skx_crew_extent_bytes(unsigned threads, uint64_t memory);
+
+/* The most threads that `memory` can give buffers for extents of a given size. */
+uint64_t skx_crew_threads_with(uint64_t extent, uint64_t memory);
 
 /* The crew must not move afterwards. Close it even after a failure; a zeroed one may be closed. */
 SKX_CHECK skx_status skx_crew_open(skx_crew *crew, const skx_crew_options *options,

@@ -75,9 +75,17 @@ skx_status skx_file_reopen(skx_file *file, const char *path, skx_error *error)
         return status;
     if (fstat(file->descriptor, &found) != 0)
         return skx_fail_system(error, errno, "%s", path);
-    if (!S_ISREG(found.st_mode) || found.st_uid != geteuid() || found.st_nlink != 1)
+    if (!S_ISREG(found.st_mode) || found.st_nlink != 1)
         return skx_fail(error, SKX_ERROR_DAMAGED, "%s is not the file that was left there", path);
     return SKX_OK;
+}
+
+bool skx_file_is_own(const skx_file *file, const skx_file *own)
+{
+    struct stat found;
+    struct stat model;
+    return fstat(file->descriptor, &found) == 0 && fstat(own->descriptor, &model) == 0 &&
+           (found.st_uid == geteuid() || found.st_uid == model.st_uid);
 }
 
 /* Some file systems refuse O_DIRECT at open and some at the first transfer, and GPFS ignores it

@@ -28,9 +28,12 @@ uint64_t skx_random_token(void);
 SKX_CHECK skx_status skx_file_create(skx_file *file, const char *path, unsigned mode,
                                      skx_error *error);
 
-/* Opens a file that this user made earlier. Where there is none, the status is SKX_ERROR_DAMAGED.
- */
+/* Opens a file that was made so. Where there is none, the status is SKX_ERROR_DAMAGED. */
 SKX_CHECK skx_status skx_file_reopen(skx_file *file, const char *path, skx_error *error);
+
+/* Whether the file is this user's. Some file systems give all their files another owner, and then
+ * `own`, which is known to be, shows which. */
+bool skx_file_is_own(const skx_file *file, const skx_file *own);
 
 /* Passes the page cache by, where that is allowed. From then on, transfers are of whole pages. */
 void skx_file_prefer_direct(skx_file *file);

@@ -97,6 +97,8 @@ static skx_status provide(skx_scratch *scratch, uint64_t lot, skx_error *error)
     uint64_t needed = address_of(scratch, lot + 1);
     if (needed <= provided)
         return SKX_OK;
+    if (needed >> SKX_ADDRESS_BITS)
+        return skx_fail(error, SKX_ERROR_IO, "temporary files cannot pass 32 TiB; raise --memory");
     uint64_t end = skx_round_up(needed + (needed - scratch->memory_bytes) / GROWTH_SHARE,
                                 LEAST_GROWTH_EXTENTS * scratch->extent_bytes);
     skx_status status = skx_scratch_make_file(scratch, error);
@@ -184,12 +186,15 @@ void skx_scratch_keep(skx_archive *archive, skx_scratch *scratch, skx_queue *que
     uint64_t end = skx_max(scratch->file_end, scratch->saved_memory_end);
     SKX_KEEP(archive, end);
     SKX_KEEP(archive, scratch->salt);
+    SKX_KEEP(archive, scratch->run);
     SKX_KEEP(archive, scratch->last_owner);
     SKX_KEEP(archive, scratch->owners);
     SKX_KEEP(archive, scratch->capacity);
     scratch->lots = skx_keep_buffer(archive, scratch->lots, scratch->capacity * sizeof(lot_state));
     if (archive->mode != SKX_LOADING || archive->status != SKX_OK)
         return;
+    const uint64_t others = skx_low_mask(SKX_RUN_BITS);
+    scratch->run ^= 1 + skx_random_token() % others;
     scratch->file_end = end;
     for (uint64_t lot = 0; lot < scratch->capacity; lot++)
         scratch->lots[lot].pins = 0;

@@ -10,6 +10,8 @@
 
 #include <pthread.h>
 
+enum { SKX_ADDRESS_BITS = 45, SKX_RUN_BITS = 3 };
+
 typedef struct {
     skx_ledger *ledger;
     const char *folder;
@@ -20,7 +22,9 @@ typedef struct {
     uint64_t memory_bytes;
     skx_file file;
     uint64_t file_end, saved_memory_end;
-    uint64_t salt; /* of checksums, so that no block of another job passes for one of this */
+    /* Both enter the checksums. So no block passes that is another job's, or that an earlier run
+     * still writes from a node where its lock could not be seen. */
+    uint64_t salt, run;
 
     pthread_mutex_t lock;
     struct skx_lot_state *lots;

@@ -2,13 +2,14 @@
 
 #include "io/error.h"
 
-/* A reference is the block's address above its size. */
+/* A reference is the run that wrote the block, its address and its size. */
 enum { SIZE_BITS = 16 };
+_Static_assert(SKX_RUN_BITS + SKX_ADDRESS_BITS + SIZE_BITS == 64, "a reference is one word");
 _Static_assert(SKX_MAX_BLOCK + SKX_BLOCK_OVERHEAD < 1 << SIZE_BITS, "a size fits a reference");
 
 static uint64_t address_of(skx_block_ref ref)
 {
-    return ref >> SIZE_BITS;
+    return ref >> SIZE_BITS & skx_low_mask(SKX_ADDRESS_BITS);
 }
 
 static size_t size_of(skx_block_ref ref)
@@ -73,11 +74,11 @@ skx_status skx_store_put(skx_store *store, skx_worker *worker, const skx_layout 
     skx_status status = extent->bytes ? SKX_OK : begin_extent(store, worker, extent);
     if (status != SKX_OK)
         return status;
-    uint64_t address = extent->lot.start + extent->used;
-    size_t size = skx_block_encode(worker->codec, layout, records, count, address ^ scratch->salt,
+    uint64_t place = scratch->run << SKX_ADDRESS_BITS | (extent->lot.start + extent->used);
+    size_t size = skx_block_encode(worker->codec, layout, records, count, place ^ scratch->salt,
                                    extent->bytes + extent->used);
     extent->used += size;
-    *ref = address << SIZE_BITS | size;
+    *ref = place << SIZE_BITS | size;
     if (extent->buffer) {
         scratch->bytes_written += size;
         scratch->bytes_uncompressed += packed;
@@ -192,7 +193,7 @@ static skx_status decode_next(skx_fetcher *fetcher, uint8_t *records, size_t cap
     const uint8_t *block = address < scratch->memory_bytes ? scratch->memory + address
                                                            : read->buffer + address % SKX_PAGE;
     *count = skx_block_decode(worker->codec, fetcher->layout, block, size_of(ref),
-                              address ^ scratch->salt, records, capacity);
+                              ref >> SIZE_BITS ^ scratch->salt, records, capacity);
     if (*count == 0)
         return skx_fail(worker->error, SKX_ERROR_DAMAGED,
                         "%s: a temporary block came back damaged; try another --temp-dir",

@@ -39,6 +39,8 @@ test    command:zstd            zstd                zstd                zstd
 test    command:xz              xz-utils            xz                  xz
 test    command:bzip2           bzip2               bzip2               bzip2
 mpi     mpi-header:mpi.h        libopenmpi-dev      openmpi-devel       openmpi
+mpi?    file:/usr/share/doc/ragout/examples/E.Coli ragout-examples -    -
+test    command:pgrep           procps              procps-ng           procps-ng
 mpi     command:mpirun          openmpi-bin         openmpi             openmpi
 bench   header:divsufsort.h     libdivsufsort-dev   libdivsufsort-devel libdivsufsort
 bench   module:json             python3             python3             python
@@ -97,6 +99,7 @@ is_there() {
     command:*) has_command "${1#*:}" ;;
     header:*) echo "#include <${1#*:}>" | ${CC:-cc} ${CPPFLAGS:-} -E - ;;
     clang-header:*) echo "#include <${1#*:}>" | clang -fopenmp -E - ;;
+    file:*) [ -e "${1#*:}" ] ;;
     mpi-header:*) echo "#include <${1#*:}>" | "${MPICC:-mpicc}" -E - ;;
     aarch64-library:*) [ -f "$(aarch64-linux-gnu-gcc -print-file-name="lib${1#*:}.a")" ] ;;
     stubs:*) "${PYTHON:-python3}" -c "__import__('${1#*:}-stubs')" ;;

@@ -274,7 +274,9 @@ static skx_status place_sections(skx_writer *writer)
     for (skx_section_type type = SKX_SECTION_EXCEPTION_DIRECTORY;
          type <= SKX_SECTION_MINIMA && status == SKX_OK; type++)
         status = skx_writer_place(writer, type);
-    return status;
+    /* No member may write while the leader sets the file's size. */
+    return status == SKX_OK ? skx_fleet_agree(writer->crew->fleet, SKX_OK, writer->crew->error)
+                            : status;
 }
 
 skx_status skx_lcp_table_finish(skx_lcp_table *table)

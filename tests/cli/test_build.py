@@ -135,7 +135,8 @@ def test_a_signal_stops_the_build_in_good_order(skewdex, stop):
             build.send_signal(stop)
             assert build.wait(TIMEOUT) == -stop
         message = build.stderr.read().decode()
-    assert message == f"skewdex: x.skx: not built: stopped by {stop.name}\n"
+    assert message == (f"skewdex: x.skx: not built: stopped by {stop.name}; "
+                       "nothing is kept, so the next run starts anew\n")
     assert skewdex.files() == []
 
 

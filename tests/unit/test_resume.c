@@ -246,11 +246,32 @@ static void a_mistaken_run_loses_nothing(void **state)
     self.input = test_write_file("malformed.fa", ">a\nAC?T\n", 8);
     assert_int_equal(run(&self, UINT64_MAX), SKX_ERROR_INPUT);
     self.input = input;
+    self.options.temp_dir = "no such folder";
+    assert_int_equal(run(&self, UINT64_MAX), SKX_ERROR_IO);
+    self.options.temp_dir = NULL;
     self.options.dry_run = true;
     assert_ok(run(&self, UINT64_MAX), &self.error);
     self.options.dry_run = false;
     assert_ok(run(&self, UINT64_MAX), &self.error);
     assert_true(self.report.resumed_seconds > 0);
+    assert_finished(&self);
+}
+
+static void a_build_keeps_its_work_on_another_node(void **state)
+{
+    (void)state;
+    trial self;
+    begin(&self, SKX_ROUTE_STREAMING, SIMULATE_RANDOM, 6);
+    self.options.temp_dir = test_folder();
+    self.tuning.checkpoint_gap = 2;
+    stop_after(&self, jobs_of_a_whole_build(&self) - 10);
+    self.options.temp_dir = NULL;
+    self.options.route = SKX_ROUTE_AUTO;
+    self.options.threads = 8;
+    assert_ok(run(&self, UINT64_MAX), &self.error);
+    assert_true(self.report.resumed_seconds > 0);
+    assert_int_equal(self.report.route, SKX_ROUTE_STREAMING);
+    assert_in_range(self.report.threads, 2, 7);
     assert_finished(&self);
 }
 
@@ -286,6 +307,7 @@ int main(void)
         cmocka_unit_test(damage_is_said_and_the_work_done_again),
         cmocka_unit_test(changes_are_said_and_the_work_done_again),
         cmocka_unit_test(a_mistaken_run_loses_nothing),
+        cmocka_unit_test(a_build_keeps_its_work_on_another_node),
         cmocka_unit_test(restart_and_no_checkpoints_ignore_earlier_work),
     };
     return cmocka_run_group_tests_name("resuming", tests, NULL, NULL);

@@ -153,8 +153,8 @@ static void prepare_last_words(const skx_build_options *build)
     skx_error words;
     skx_error_set(&words, SKX_ERROR_CANCELLED,
                   "%s: not built: stopped at once; to resume, run the same command again "
-                  "(temporary files are in %s.partial%s%s)",
-                  build->output, build->output, build->temp_dir ? " and " : "",
+                  "(temporary files: %s.partial%s%s)",
+                  build->output, build->output, build->temp_dir ? " and one in " : "",
                   build->temp_dir ? build->temp_dir : "");
     signals_set_last_words(words.message);
 }
@@ -166,8 +166,7 @@ static skx_status fail_stopped(const skx_build_options *build, skx_error *error)
     const char *advice = strchr(said.message, ';');
     return skx_fail(error, SKX_ERROR_CANCELLED, "%s: not built: stopped by %s%s", build->output,
                     signals_stop_name(),
-                    advice ? advice
-                           : "; no temporary files are left, and the next run starts anew");
+                    advice ? advice : "; nothing is kept, so the next run starts anew");
 }
 
 static skx_status run_build(skx_build_options *build, skx_build_report *report, skx_error *error)

@@ -1,0 +1,5 @@
+"""The program's own fixtures serve here too."""
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "cli"))
