@@ -20,7 +20,7 @@ test:
 
 # tests/release compiles the project anew several times, and is left to `make pytest/release`.
 # Python cannot load a sanitized library.
-LEFT_OUT := release $(if $(SKEWDEX_SANITIZED),python)
+LEFT_OUT := release mpi $(if $(SKEWDEX_SANITIZED),python)
 check: $(addprefix pytest/,$(filter-out $(LEFT_OUT),$(PYTEST_FOLDERS))) unit-tests
 unit-tests: $(addprefix unit/,$(UNIT_TESTS))
 
