@@ -15,8 +15,12 @@ $(BUILD)/skewdex.1: $(BUILD)/skewdex
 $(BUILD)/skewdex.bash: $(BUILD)/skewdex
 	$< --bash-completion >$@
 
-install: all $(BUILD)/skewdex.1 $(BUILD)/skewdex.bash
-	$(INSTALL) -D -m 755 $(BUILD)/skewdex "$(DESTDIR)$(BINDIR)/skewdex"
+# skewdex-mpi comes along if it has been built, or is asked for too.
+PROGRAMS = $(BUILD)/skewdex \
+    $(if $(wildcard $(BUILD)/skewdex-mpi)$(filter mpi,$(MAKECMDGOALS)),$(BUILD)/skewdex-mpi)
+
+install: all $(PROGRAMS) $(BUILD)/skewdex.1 $(BUILD)/skewdex.bash
+	$(INSTALL) -D -m 755 -t "$(DESTDIR)$(BINDIR)" $(PROGRAMS)
 	$(INSTALL) -D -m 644 include/skewdex.h "$(DESTDIR)$(INCLUDEDIR)/skewdex.h"
 	$(INSTALL) -D -m 644 $(BUILD)/libskewdex.a "$(DESTDIR)$(LIBDIR)/libskewdex.a"
 	$(INSTALL) -D -m 644 $(BUILD)/libskewdex.so "$(DESTDIR)$(LIBDIR)/libskewdex.so.$(VERSION)"
@@ -31,7 +35,8 @@ install: all $(BUILD)/skewdex.1 $(BUILD)/skewdex.bash
 	$(INSTALL) -D -m 644 $(BUILD)/skewdex.bash "$(DESTDIR)$(DATADIR)/bash-completion/completions/skewdex"
 
 uninstall:
-	$(RM) "$(DESTDIR)$(BINDIR)/skewdex" "$(DESTDIR)$(INCLUDEDIR)/skewdex.h" \
+	$(RM) $(foreach file,skewdex skewdex-mpi,"$(DESTDIR)$(BINDIR)/$(file)") \
+	    "$(DESTDIR)$(INCLUDEDIR)/skewdex.h" \
 	    $(foreach file,libskewdex.a libskewdex.so $(SONAME) libskewdex.so.$(VERSION) pkgconfig/skewdex.pc,"$(DESTDIR)$(LIBDIR)/$(file)") \
 	    $(foreach file,man/man1/skewdex.1 bash-completion/completions/skewdex,"$(DESTDIR)$(DATADIR)/$(file)")
 
@@ -51,7 +56,7 @@ dist:
 deb:
 	$(RM) -r $(BUILD)/deb
 	umask 022 && $(MAKE) install DESTDIR=$(BUILD)/deb/debian/skewdex PREFIX=/usr \
-	    LIBDIR=/usr/lib/$$(dpkg-architecture -qDEB_HOST_MULTIARCH)
+	    LIBDIR=/usr/lib/$$(dpkg-architecture -qDEB_HOST_MULTIARCH) PROGRAMS=$(BUILD)/skewdex
 	scripts/deb.sh $(BUILD)/deb $(VERSION) $(BUILD)
 
 # An optional library is left out if it has no static form, as Debian's ISA-L has not.

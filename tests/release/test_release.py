@@ -127,11 +127,22 @@ def test_destdir_stages_and_uninstall_leaves_nothing(source, prefix, tmp_path):
     assert files_under(stage) == set()
 
 
+@pytest.mark.skipif(not shutil.which("mpicc"), reason="MPI is not installed")
+def test_the_mpi_program_is_installed_once_it_is_built(source, prefix, tmp_path):
+    make(source, "mpi")
+    make(source, "install", f"PREFIX={tmp_path}/opt")
+    assert files_under(tmp_path / "opt") == files_under(prefix) | {"bin/skewdex-mpi"}
+    assert_builds_an_index(tmp_path / "opt/bin/skewdex-mpi", tmp_path)
+    make(source, "uninstall", f"PREFIX={tmp_path}/opt")
+    assert files_under(tmp_path / "opt") == set()
+
+
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="dpkg-dev is not installed")
 def test_the_debian_package_works(source, version, tmp_path):
     make(source, "deb")
     package, = (source / "build").glob(f"skewdex_{version}_*.deb")
-    assert "libzstd1" in run("dpkg-deb", "--field", package, "Depends", cwd=tmp_path)
+    needs = run("dpkg-deb", "--field", package, "Depends", cwd=tmp_path)
+    assert "libzstd1" in needs and "mpi" not in needs
     run("dpkg-deb", "--extract", package, "root", cwd=tmp_path)
     assert_builds_an_index(tmp_path / "root/usr/bin/skewdex", tmp_path)
 
