@@ -74,6 +74,20 @@ def test_a_log_has_the_stages_and_the_cost_and_no_control_codes(skewdex):
     assert done.stderr.replace("\n", "").isprintable() and done.stdout == b""
 
 
+def test_a_build_gives_its_plan_before_it_sorts(skewdex):
+    log = skewdex.run("build", "-t1", "-m64M", "-", stdin=">a\nACGT\n").stderr.splitlines()
+    assert "pack" in log[0] and log[1].endswith("4 suffixes by the resident route on 1 thread")
+    assert re.search("index about .*, temporary disk about .*, memory 64.0 MiB", log[2])
+
+
+@pytest.mark.parametrize("route", ["resident", "streaming", "dc3"])
+def test_the_fraction_of_a_build_only_rises(skewdex, pair, route):
+    fractions = [event["fraction"] for event in
+                 events(skewdex, "build", "--route", route, "-o", "x.skx", *pair.paths)
+                 if "fraction" in event]
+    assert fractions == sorted(fractions) and fractions[0] < 0.5 and 0.9 < fractions[-1] <= 1
+
+
 def test_json_progress_makes_every_line_an_object(skewdex):
     sound = events(skewdex, "build", "-", stdin=">a\nACGT\n" * 2)
     assert {event["event"] for event in sound} == {"progress", "warning", "note"}
@@ -88,6 +102,7 @@ def test_on_a_terminal_progress_is_one_line_that_fits(skewdex, columns, has_bar)
     skewdex.write("g.fa", fasta({"a": random_dna(random.Random(1), 5000)}))
     skewdex("build", "g.fa", **terminal.options)
     progress, summary = terminal.close().split(ERASE + "skewdex: wrote g.skx")
+    assert ERASE + "skewdex: sorting" in progress
     lines = drawn_lines(progress)
     assert len(lines) > 1 and max(map(len, lines)) < columns
     assert ("[=" in lines[-1]) == has_bar

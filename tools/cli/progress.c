@@ -42,6 +42,12 @@ static void follow(progress_trend *trend, double value, bool anew, double now)
     trend->value = value;
 }
 
+void progress_pace_anew(progress_meter *meter, uint64_t letters)
+{
+    meter->letters = letters;
+    meter->whole = (progress_trend){0};
+}
+
 /* For each second, or 0 while it is not known. */
 static double slope(const progress_trend *trend, double now)
 {

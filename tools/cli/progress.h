@@ -25,6 +25,10 @@ typedef struct {
  * results: see message_give_way. */
 progress_meter progress_start(progress_style style);
 
+/* Gives the rate in `letters` from here on, and the time left by the pace from here on: work that
+ * was taken over would otherwise count as speed. */
+void progress_pace_anew(progress_meter *meter, uint64_t letters);
+
 /* Cheap when nothing is due. Call it from one thread at a time. */
 void progress_update(progress_meter *meter, const skx_progress *progress);
 

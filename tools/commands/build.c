@@ -169,6 +169,13 @@ static skx_status fail_stopped(const skx_build_options *build, skx_error *error)
                     advice ? advice : "; nothing is kept, so the next run starts anew");
 }
 
+static void show_plan(void *meter, const skx_build_report *plan)
+{
+    progress_pace_anew(meter, plan->length);
+    if (!common.quiet)
+        report_announce(plan);
+}
+
 static skx_status run_build(skx_build_options *build, skx_build_report *report, skx_error *error)
 {
     progress_style style = (progress_style)common.progress;
@@ -176,6 +183,7 @@ static skx_status run_build(skx_build_options *build, skx_build_report *report, 
         style = common.quiet ? PROGRESS_NONE : PROGRESS_TEXT;
     progress_meter meter = progress_start(style);
     build->progress = progress_show;
+    build->planned = show_plan;
     build->context = &meter;
     prepare_last_words(build);
     skx_status status =

@@ -3,6 +3,8 @@
 #include "tools/cli/message.h"
 #include "tools/cli/units.h"
 
+#include <stdio.h>
+
 const option_choice route_choices[] = {{"auto", SKX_ROUTE_AUTO},
                                        {"resident", SKX_ROUTE_RESIDENT},
                                        {"streaming", SKX_ROUTE_STREAMING},
@@ -82,16 +84,54 @@ void report_put_plan(writer *out, const skx_build_report *report)
                option_choice_word(route_choices, (int)report->route), report->threads,
                readable_size(report->memory).text, readable_size(report->peak_temp_bytes).text,
                readable_size(report->index_bytes).text);
+    if (report->ranks > 1)
+        put_format(out,
+                   "ranks            %u, each with those threads, memory and temporary files\n",
+                   report->ranks);
+    if (report->resumed_seconds > 0)
+        put_format(out, "done already     %s of work\n",
+                   readable_time(report->resumed_seconds).text);
+}
+
+typedef struct {
+    char text[96];
+} phrase;
+
+static phrase means_of(const skx_build_report *report)
+{
+    phrase means;
+    char ranks[32] = "";
+    if (report->ranks > 1)
+        (void)snprintf(ranks, sizeof ranks, "%u ranks of ", report->ranks);
+    (void)snprintf(means.text, sizeof means.text, "by the %s route on %s%u thread%s",
+                   option_choice_word(route_choices, (int)report->route), ranks, report->threads,
+                   report->threads == 1 ? "" : "s");
+    return means;
+}
+
+void report_announce(const skx_build_report *plan)
+{
+    message(MESSAGE_NOTE, "sorting %s suffixes %s", readable_count(plan->suffixes).text,
+            means_of(plan).text);
+    message(MESSAGE_NOTE, "index about %s%s temporary disk about %s, memory %s",
+            readable_size(plan->index_bytes).text, plan->ranks > 1 ? "; for each rank," : ",",
+            readable_size(plan->peak_temp_bytes).text, readable_size(plan->memory).text);
+    if (plan->resumed_seconds > 0)
+        message(MESSAGE_NOTE, "resuming: %s of work is taken over",
+                readable_time(plan->resumed_seconds).text);
 }
 
 void report_summarise(const skx_build_report *report, const char *index_path)
 {
-    message(MESSAGE_NOTE, "wrote %s: %s suffixes in %s, by the %s route on %u thread%s", index_path,
+    char earlier[64] = "";
+    if (report->resumed_seconds > 0)
+        (void)snprintf(earlier, sizeof earlier, " after %s in earlier runs",
+                       readable_time(report->resumed_seconds).text);
+    message(MESSAGE_NOTE, "wrote %s: %s suffixes in %s, %s", index_path,
             readable_count(report->suffixes).text, readable_size(report->index_bytes).text,
-            option_choice_word(route_choices, (int)report->route), report->threads,
-            report->threads == 1 ? "" : "s");
-    message(MESSAGE_NOTE, "time %s, CPU time %s, peak memory %s of %s, peak temporary disk %s",
-            readable_time(report->seconds).text, readable_time(report->cpu_seconds).text,
-            readable_size(report->peak_memory_bytes).text, readable_size(report->memory).text,
-            readable_size(report->peak_temp_bytes).text);
+            means_of(report).text);
+    message(MESSAGE_NOTE, "%stime %s%s, CPU time %s, peak memory %s of %s, peak temporary disk %s",
+            report->ranks > 1 ? "rank 0: " : "", readable_time(report->seconds).text, earlier,
+            readable_time(report->cpu_seconds).text, readable_size(report->peak_memory_bytes).text,
+            readable_size(report->memory).text, readable_size(report->peak_temp_bytes).text);
 }

@@ -12,6 +12,9 @@ void report_put_json(writer *out, const skx_build_report *report, bool dry_run);
 /* The result of a dry run. */
 void report_put_plan(writer *out, const skx_build_report *report);
 
+/* What a build is about to do, on standard error. */
+void report_announce(const skx_build_report *plan);
+
 /* The figures that size the next job, on standard error. */
 void report_summarise(const skx_build_report *report, const char *index_path);
 
