@@ -1,5 +1,6 @@
 #include "index/index.h"
 
+#include "index/escapes.h"
 #include "index/header_check.h"
 #include "index/options.h"
 #include "io/error.h"
@@ -198,32 +199,7 @@ void skx_index_expect(const skx_index *index, const void *from, uint64_t bytes)
                MADV_WILLNEED);
 }
 
-typedef int8_t byte_vector __attribute__((vector_size(16)));
-
-enum { HALF_BLOCK = SKX_EXCEPTION_BLOCK / 2 };
-
-/* Counts the escapes of half a block that lie before `cut`, or else from it on. It reads them all,
- * since a loop of varying length would cost a misprediction. */
-static uint64_t count_escapes(const uint8_t *half, int8_t cut, bool from_cut)
-{
-    const byte_vector none = {0}, flip = none - (int8_t)from_cut;
-    byte_vector places = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15}, sums = none;
-    for (int at = 0; at < HALF_BLOCK; at += 16) {
-        byte_vector bytes;
-        memcpy(&bytes, half + at, sizeof bytes);
-        sums -= (bytes == (int8_t)SKX_LCP_ESCAPE) & ((places + (int8_t)at < cut) ^ flip);
-    }
-    uint64_t words[2];
-    memcpy(words, &sums, sizeof words);
-    return (words[0] + words[1]) * (UINT64_MAX / 255) >> 56;
-}
-
-/* Counts from the nearer end of the block. Zeros follow the last LCP byte. */
 uint64_t skx_index_exceptions_before(const skx_index *index, uint64_t rank)
 {
-    uint64_t half = rank / HALF_BLOCK;
-    uint64_t at_edge = skx_array_get(&index->exception_directory, (half + 1) / 2);
-    uint64_t between =
-        count_escapes(index->lcp_bytes + half * HALF_BLOCK, (int8_t)(rank % HALF_BLOCK), half % 2);
-    return skx_excess(at_edge + between, 2 * between * (half % 2));
+    return skx_count_exceptions(index, rank);
 }

@@ -97,7 +97,7 @@ static size_t true_lce_backward(const index_model *model, size_t a, size_t b)
 static void extensions_are_right(void **state)
 {
     (void)state;
-    uint64_t a[TRIALS], b[TRIALS], lengths[TRIALS], seed = 4;
+    uint64_t a[TRIALS], b[TRIALS], lengths[TRIALS], expected[TRIALS], seed = 4;
     FOR_EACH_MODEL (model) {
         for (size_t i = 0; i < TRIALS; i++) {
             a[i] = random_below(&seed, model->length);
@@ -109,12 +109,18 @@ static void extensions_are_right(void **state)
                     model->suffix_array[ranks.first + (i % 4 == 1 ? ranks.count : ranks.count % 3)];
             }
         }
-        skx_lce_batch(model->index, a, b, TRIALS, lengths);
         for (size_t i = 0; i < TRIALS; i++) {
-            assert_int_equal(lengths[i], model_lce(model, a[i], b[i]));
-            assert_int_equal(skx_lce(model->index, b[i], a[i]), lengths[i]);
+            expected[i] = model_lce(model, a[i], b[i]);
             assert_int_equal(skx_lce_backward(model->index, a[i], b[i]),
                              true_lce_backward(model, a[i], b[i]));
+        }
+        skx_index index = *model->index;
+        for (index.isa = SKX_ISA_PORTABLE; index.isa <= skx_cpu_isa(); index.isa++) {
+            skx_lce_batch(&index, a, b, TRIALS, lengths);
+            for (size_t i = 0; i < TRIALS; i++) {
+                assert_int_equal(lengths[i], expected[i]);
+                assert_int_equal(skx_lce(&index, b[i], a[i]), expected[i]);
+            }
         }
         assert_int_equal(skx_lce(model->index, 0, model->length), 0);
         assert_int_equal(skx_lce(model->index, SKX_NONE, SKX_NONE), 0);
