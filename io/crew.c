@@ -1,6 +1,7 @@
 #include "io/crew.h"
 
 #include "io/error.h"
+#include "io/threads.h"
 
 #include <math.h>
 #include <omp.h>
@@ -63,15 +64,6 @@ uint64_t skx_crew_spare_memory(const skx_crew *crew)
                       crew->ledger.limit / RESERVE_SHARE + crew->threads * streams);
 }
 
-/* OpenMP ends the process if it cannot start threads. Let that be before any file is made. */
-static void start_threads(unsigned threads)
-{
-#pragma omp parallel num_threads(threads)
-    {
-#pragma omp barrier
-    }
-}
-
 skx_status skx_crew_open(skx_crew *crew, const skx_crew_options *options, skx_error *error)
 {
     uint64_t extent = options->extent_bytes ? options->extent_bytes
@@ -101,7 +93,7 @@ skx_status skx_crew_open(skx_crew *crew, const skx_crew_options *options, skx_er
         status = skx_worker_open(worker, options->io);
     }
     if (status == SKX_OK)
-        start_threads(crew->threads);
+        skx_secure_threads(crew->threads);
     return status;
 }
 
