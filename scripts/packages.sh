@@ -31,6 +31,7 @@ test?   command:seqkit          seqkit              -                   seqkit
 test?   command:mummer          mummer              -                   mummer
 test?   command:jellyfish       jellyfish           -                   kmer-jellyfish
 test?   command:gt              genometools         -                   genometools-genometools
+test?   command:dot             graphviz            graphviz            graphviz
 test?   command:bedtools        bedtools            BEDTools            bedtools
 test?   module:seccomp          python3-seccomp     python3-libseccomp  -
 test?   command:qemu-x86_64     qemu-user           qemu-user           -

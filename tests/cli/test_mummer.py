@@ -62,6 +62,19 @@ def test_mgaps_makes_the_same_clusters(skewdex, genomes):
     assert clusters.count("\n") > 100
 
 
+@needs("mummerplot")
+@pytest.mark.parametrize("reference", ["one.fa", "genome.fa"])
+def test_mummerplot_draws_the_same(skewdex, genomes, reference):
+    words = ["mummer", "-n", "-mum", "-b", "-c", reference, "r.fa", "q.fa"]
+    drawings = []
+    for matches in skewdex(*words), peer(skewdex, *words):
+        skewdex.write("matches", matches)
+        peer(skewdex, "mummerplot", "--postscript", "matches")
+        drawings.append([(skewdex.folder / f"out.{strand}plot").read_text() for strand in "fr"])
+    assert drawings[0] == drawings[1]
+    assert all(lines.count("\n") > 100 for lines in drawings[0])
+
+
 def test_an_index_a_pipe_and_a_link_give_the_same(skewdex, genomes):
     expected = skewdex("mummer", "-b", "genome.fa", "q.fa")
     (skewdex.folder / "mummer").symlink_to(PROGRAM)

@@ -28,11 +28,14 @@ static bool is_leaf(skx_node node)
     return node.count == 1 && node.depth > 0;
 }
 
-/* Within a graph's quoted string, a quote or a backslash needs a backslash of its own. */
+/* Within a graph's quoted string, a quote or a backslash needs a backslash of its own, and an
+ * ampersand would begin an entity. */
 static void put_shown_byte(writer *out, unsigned char byte)
 {
     if (byte <= ' ' || byte > '~' || byte == '\\' || byte == '$' || byte == '"')
         put_format(out, "%s\\x%02x", given.dot ? "\\" : "", byte);
+    else if (byte == '&' && given.dot)
+        put_string(out, "&amp;");
     else
         put_char(out, (char)byte);
 }
