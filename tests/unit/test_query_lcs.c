@@ -177,6 +177,60 @@ static void a_long_periodic_query_ties_at_every_period(void **state)
     skx_close(index);
 }
 
+/* Goes along each diagonal, and skips the starts that a mismatch before the best length rules out.
+ */
+static tie_digest ties_by_diagonals(skx_string text, skx_string query, uint64_t least)
+{
+    tie_digest digest = {.length = least};
+    for (size_t shift = 1; shift < text.length + query.length; shift++) {
+        size_t offset = skx_excess(query.length, shift), position = skx_excess(shift, query.length);
+        const char *a = query.bytes + offset, *b = text.bytes + position;
+        const size_t span = skx_min(query.length - offset, text.length - position);
+        for (size_t at = 0, end = 0; at + digest.length <= span; at = end) {
+            for (end = at + digest.length; end > at && a[end - 1] == b[end - 1];)
+                end--;
+            if (end > at)
+                continue;
+            while (end < span && a[end] == b[end])
+                end++;
+            add_tie(&digest, end - at, tie_key(0, offset + at, position + at, false));
+        }
+    }
+    return digest;
+}
+
+/* A search leans on the match before only for more than 1024 symbols. Here the text is overlapping
+ * pieces of the query that go on matching past a substitution, so a match that is taken for a
+ * symbol too long shows. Where nearly all letters are one, so does a match that is taken to be a
+ * symbol further on. */
+static void long_matches_that_overlap_end_where_they_should(void **state)
+{
+    (void)state;
+    enum { QUERY = 9000, PIECE = 3000, FLANK = 40, PIECES = 4, STRIDE = PIECE + 2 * FLANK };
+    static char query[QUERY], text[PIECES * STRIDE + 1];
+    uint64_t seed = 5;
+    for (unsigned trial = 0; trial < 24; trial++) {
+        const uint64_t spacing = (const uint64_t[]){1, 60, 400}[trial % 3];
+        for (size_t i = 0; i < QUERY; i++)
+            query[i] = "ACGT"[random_below(&seed, spacing) ? 0 : random_below(&seed, 4)];
+        for (size_t i = 0, from = 0; i < PIECES; i++) {
+            from += random_below(&seed, 1400) >> random_below(&seed, 8);
+            char *piece = memcpy(text + i * STRIDE, query + from, STRIDE);
+            size_t cuts[] = {FLANK, FLANK + PIECE - random_below(&seed, 3)};
+            for (size_t side = 0; side < 2; side++)
+                piece[cuts[side]] = piece[cuts[side]] == 'C' ? 'G' : 'C';
+        }
+        skx_index *index = index_of_files(SKX_ALPHABET_DNA, (const char *[]){"g", text, NULL});
+        tie_digest expected = ties_by_diagonals((skx_string){text, sizeof text - 1},
+                                                (skx_string){query, QUERY}, PIECE / 2);
+        tie_digest found =
+            found_ties(index, &(query_set){1, {{query, QUERY}}, {""}},
+                       (skx_query_options){.strands = SKX_STRAND_FORWARD}, test_resources_of(1, 0));
+        assert_memory_equal(&found, &expected, sizeof found);
+        skx_close(index);
+    }
+}
+
 static bool list_names(void *context, const skx_match *matches, size_t count)
 {
     for (size_t i = 0; i < count; i++)
@@ -369,6 +423,7 @@ int main(void)
         cmocka_unit_test(every_longest_match_of_a_sequence_is_found),
         cmocka_unit_test(every_longest_match_of_a_file_is_found),
         cmocka_unit_test(a_long_periodic_query_ties_at_every_period),
+        cmocka_unit_test(long_matches_that_overlap_end_where_they_should),
         cmocka_unit_test(ties_outlive_their_batch_until_a_longer_match_comes),
         cmocka_unit_test(any_choice_of_groups_has_its_longest_substring),
         cmocka_unit_test(a_shared_substring_may_span_the_ranks_of_several_threads),
