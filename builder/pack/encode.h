@@ -16,9 +16,8 @@ typedef struct {
 } skx_group_masks;
 
 /* The letters are such as the reader lets through, or zero. letters[-1] is read too. */
-typedef void skx_encoder(const uint8_t *letters, size_t groups, uint64_t *words,
-                         skx_group_masks *masks);
-
-skx_encoder *skx_encoder_for(skx_alphabet alphabet, skx_isa isa);
+typedef void skx_encoder(skx_alphabet alphabet, const uint8_t *letters, size_t groups,
+                         uint64_t *words, skx_group_masks *masks);
+SKX_DECLARE_KERNEL(skx_encoder);
 
 #endif

@@ -4,7 +4,8 @@ skx_status skx_text_packer_open(skx_text_packer *packer, skx_writer *writer)
 {
     static const uint64_t largest[] = {SKX_MAX_LENGTH, SKX_MAX_LENGTH, UINT8_MAX};
     skx_crew *crew = writer->crew;
-    packer->encode = skx_encoder_for((skx_alphabet)writer->header.alphabet, skx_cpu_isa());
+    packer->encode = SKX_KERNEL_FOR(crew->isa, skx_encoder);
+    packer->alphabet = (skx_alphabet)writer->header.alphabet;
     packer->symbol_bits = writer->header.symbol_bits;
     packer->skip_masked = writer->header.flags & SKX_FLAG_SKIP_MASKED;
     packer->cursor = skx_cursor_open(writer, crew->workers, SKX_SECTION_TEXT, 0);
@@ -75,7 +76,8 @@ static skx_status pack_staged(skx_text_packer *self)
 {
     size_t whole = self->staged / SKX_GROUP;
     bool is_last = whole < SKX_STAGED_GROUPS;
-    self->encode(self->letters + SKX_GROUP, whole + is_last, self->words, self->masks);
+    self->encode(self->alphabet, self->letters + SKX_GROUP, whole + is_last, self->words,
+                 self->masks);
     for (size_t group = 0; (group = skip_plain_groups(self, group, whole)) < whole; group++)
         follow_group(self, group, UINT64_MAX);
     if (is_last)

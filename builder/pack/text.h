@@ -21,6 +21,7 @@ typedef struct {
     skx_spans runs, others, lower;
     skx_cursor cursor;
     skx_encoder *encode;
+    skx_alphabet alphabet;
     unsigned symbol_bits;
     bool skip_masked;
 

@@ -10,7 +10,8 @@ void skx_fastx_open(skx_fastx *parser, skx_scanner *scanner)
 {
     parser->scanner = scanner;
     parser->letters = skx_letters_of(scanner->options.alphabet);
-    parser->copy = skx_letter_copier_for(skx_cpu_isa());
+    skx_isa isa = skx_cpu_isa();
+    parser->copy = SKX_KERNEL_FOR(isa, skx_letter_copier);
 }
 
 static skx_status reject_record(skx_fastx *self, const char *cause, skx_error *error)

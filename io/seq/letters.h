@@ -35,7 +35,6 @@ typedef struct {
 /* Copies letters, and passes each LF that a letter follows. Stops at any other byte, or at either
  * end. It may write anywhere before `to_end`. */
 typedef void skx_letter_copier(const skx_letter_set *set, skx_letter_copy *copy);
-
-skx_letter_copier *skx_letter_copier_for(skx_isa isa);
+SKX_DECLARE_KERNEL(skx_letter_copier);
 
 #endif

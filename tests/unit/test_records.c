@@ -286,7 +286,7 @@ static void test_copiers_know_every_byte(void **state)
                 memset(from, 'A', sizeof from);
                 from[place] = (uint8_t)byte;
                 skx_letter_copy copy = {from, from + sizeof from, to, to + sizeof to, 0};
-                skx_letter_copier_for(isa)(&set, &copy);
+                SKX_KERNEL_FOR(isa, skx_letter_copier)(&set, &copy);
                 bool is_letter = memchr(dna, byte, sizeof dna - 1);
                 assert_int_equal(copy.to - to, is_letter ? 200 : byte == '\n' ? 199 : place);
                 assert_int_equal(copy.lines, byte == '\n');
