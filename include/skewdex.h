@@ -579,12 +579,13 @@ typedef struct {
     size_t size;
     uint64_t k;
     uint64_t min_count;
-    const skx_index *both_strands; /* if set, a k-mer and its reverse complement count as one */
+    bool canonical;                /* a k-mer and its reverse complement count as one */
+    const skx_index *both_strands; /* for `canonical` */
 } skx_kmer_options;
 
 /* Streams the distinct k-mers in lexicographic order, each as one of its places, with its count as
- * the value. With `both_strands` it is the lesser of the two forms, and that place is in
- * `both_strands`, since `index` may not have one. */
+ * the value. A canonical k-mer is the lesser of the two forms. That place is in `both_strands`,
+ * which must then be set, since `index` may not have one. */
 SKX_API SKX_CHECK skx_status skx_kmers(const skx_index *index, const skx_kmer_options *options,
                                        const skx_resources *resources, skx_span_sink *sink,
                                        void *context, skx_error *error);
@@ -595,7 +596,8 @@ typedef struct {
 
 typedef bool skx_kmer_bin_sink(void *context, const skx_kmer_bin *bins, size_t count);
 
-/* Streams the bins that are not empty, by count. */
+/* Streams the bins that are not empty, by count. Without `both_strands` it searches for the reverse
+ * complements of canonical k-mers, which is faster if k is small and the index fits the cache. */
 SKX_API SKX_CHECK skx_status skx_kmer_histogram(const skx_index *index,
                                                 const skx_kmer_options *options,
                                                 const skx_resources *resources,
@@ -606,7 +608,7 @@ typedef struct {
     size_t size;
     uint64_t min_length; /* 0: 20, or with `longest` 1 */
     bool longest;        /* only the longest pairs */
-    bool supermaximal;   /* only repeats that lie within no other repeat; not with `both_strands` */
+    bool supermaximal;   /* only repeats that lie within no other, on the strands that are seen */
     const skx_index *both_strands; /* if set, inverted pairs instead: b is a's reverse complement */
     uint64_t max_occurrences;      /* drop repeats that occur more often; 0: none */
     bool *any_dropped;             /* may be NULL */
@@ -652,8 +654,7 @@ typedef struct {
 } skx_overlap_options;
 
 /* For each ordered pair of different records, streams the longest suffix of one, at a, that is a
- * prefix of the other, at b: by b, and then longest first. Each thread needs 4 bytes a record.
- * `options` may be NULL. */
+ * prefix of the other, at b: by b, and then longest first. `options` may be NULL. */
 SKX_API SKX_CHECK skx_status skx_overlaps(const skx_index *index,
                                           const skx_overlap_options *options,
                                           const skx_resources *resources, skx_repeat_sink *sink,

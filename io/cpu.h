@@ -27,9 +27,6 @@ const char *skx_isa_name(skx_isa isa);
     ((isa) == SKX_ISA_AVX512 ? type##_avx512                                                       \
      : (isa) == SKX_ISA_AVX2 ? type##_avx2                                                         \
                              : type##_portable)
-
-/* For a single function in any other file. */
-#define SKX_TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,lzcnt,popcnt")))
 #endif
 
 #endif

@@ -19,7 +19,7 @@ skx_status skx_table_open(skx_table *table, skx_crew *crew, skx_layout layout)
 void skx_table_close(skx_table *table)
 {
     skx_tape_close(&table->tape);
-    skx_release(table->held.data);
+    skx_bytes_free(&table->held);
     table->held.data = NULL;
 }
 

@@ -49,7 +49,7 @@ static void pack_patterns(pattern_group *group, const skx_string *patterns, size
         probes[1].words += strand_words;
         probes[1].reverse = true;
         if (group->searched[true])
-            skx_reverse_complement(words, length, words + strand_words);
+            skx_reverse_complement(words, 0, length, words + strand_words);
         words += 2 * strand_words;
     }
 }

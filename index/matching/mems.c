@@ -5,9 +5,8 @@
 #include "index/query/records.h"
 
 #include <omp.h>
-#include <stdlib.h>
 
-enum { DEFAULT_LENGTH = 20, BLOCK = 256, SEEDS_PER_TASK = 2048, FIRST_HELD = 1024 };
+enum { DEFAULT_LENGTH = 20, BLOCK = 256, SEEDS_PER_TASK = 2048 };
 enum { LEAST_TRAY_BYTES = 16 << 10, MOST_TRAY_BYTES = 1 << 20 };
 
 typedef struct {
@@ -25,8 +24,7 @@ typedef struct {
     skx_match block[BLOCK];
 
     /* For SKX_UNIQUE_BOTH: the matches so far of one strand of one query. */
-    skx_mem *held;
-    size_t held_count, held_capacity;
+    skx_bytes held;
 } mem_stream;
 
 static bool flush_block(mem_stream *stream)
@@ -76,41 +74,30 @@ static int by_position_longest_first(const void *left, const void *right)
 
 /* Each held match is unique in the text. If it occurs again in the query, it is part of another
  * held match there, which covers it in the text. */
-static bool report_uncovered(mem_stream *stream)
+static skx_status report_uncovered(mem_stream *stream, skx_error *error)
 {
-    skx_mem *held = stream->held;
-    size_t count = stream->held_count;
-    stream->held_count = 0;
-    if (count > 1)
-        qsort(held, count, sizeof *held, by_position_longest_first);
-    uint64_t covered = 0;
-    for (size_t i = 0; i < count; i++) {
+    const skx_mem *held = stream->held.data;
+    const size_t count = stream->held.length / sizeof *held;
+    skx_status status =
+        skx_bytes_sort(&stream->held, 0, sizeof *held, by_position_longest_first, error);
+    stream->held.length = 0;
+    for (uint64_t i = 0, covered = 0; i < count && status == SKX_OK; i++) {
         uint64_t end = held[i].position + held[i].length;
         bool has_twin = i + 1 < count && by_position_longest_first(&held[i], &held[i + 1]) == 0;
         if (end > covered && !has_twin && !report(stream, &held[i]))
-            return false;
+            status = skx_cancelled(error);
         covered = skx_max(covered, end);
     }
-    return true;
+    return status;
 }
 
 static skx_status hold(mem_stream *stream, const skx_mem *mem, skx_error *error)
 {
-    const skx_query_run *run = stream->held_count > 0 ? stream->held->run : mem->run;
-    if ((run->query != mem->run->query || run->reverse != mem->run->reverse) &&
-        !report_uncovered(stream))
-        return skx_cancelled(error);
-    if (stream->held_count == stream->held_capacity) {
-        size_t capacity = stream->held_capacity * 3 / 2 + FIRST_HELD;
-        skx_mem *held = skx_reallocate(&stream->ledger, stream->held, capacity * sizeof *held,
-                                       "the list of a query's unique matches", error);
-        if (!held)
-            return SKX_ERROR_MEMORY;
-        stream->held = held;
-        stream->held_capacity = capacity;
-    }
-    stream->held[stream->held_count++] = *mem;
-    return SKX_OK;
+    const skx_mem *first = stream->held.length > 0 ? stream->held.data : mem;
+    bool same_strand =
+        first->run->query == mem->run->query && first->run->reverse == mem->run->reverse;
+    skx_status status = same_strand ? SKX_OK : report_uncovered(stream, error);
+    return status == SKX_OK ? skx_bytes_append(&stream->held, mem, sizeof *mem, error) : status;
 }
 
 static skx_status deliver(void *context, const skx_tray *tray, skx_error *error)
@@ -177,8 +164,9 @@ static skx_status match_batch(void *context, const skx_packed *packed, skx_error
     stream->search.packed = packed;
     stream->next_task = stream->announced = 0;
     skx_status status = find_in_turns(stream, error);
-    if (status == SKX_OK && !(report_uncovered(stream) &&
-                              announce_up_to(stream, packed->batch.count) && flush_block(stream)))
+    if (status == SKX_OK)
+        status = report_uncovered(stream, error);
+    if (status == SKX_OK && !(announce_up_to(stream, packed->batch.count) && flush_block(stream)))
         status = skx_cancelled(error);
     return status;
 }
@@ -197,6 +185,9 @@ skx_status skx_mems(const skx_index *index, const skx_query_options *query,
                          .ledger = {.limit = given.memory},
                          .sink = sink,
                          .context = context};
+    stream.held = (skx_bytes){.ledger = &stream.ledger,
+                              .purpose = "the list of a query's unique matches",
+                              .temp_dir = given.temp_dir};
     if ((unsigned)wanted.unique > SKX_UNIQUE_BOTH)
         return skx_fail(error, SKX_ERROR_ARGUMENT, "%u is no kind of uniqueness",
                         (unsigned)wanted.unique);
@@ -212,6 +203,6 @@ skx_status skx_mems(const skx_index *index, const skx_query_options *query,
         skx_pack_queries(index, query, &given, &stream.ledger, match_batch, &stream, error);
     if (wanted.dropped)
         *wanted.dropped = stream.search.dropped;
-    skx_release(stream.held);
+    skx_bytes_free(&stream.held);
     return status;
 }

@@ -15,7 +15,7 @@ typedef struct {
     void *context;
 
     const skx_packed *packed;
-    uint8_t *bytes;
+    skx_bytes bytes;
     skx_array lengths; /* a view of those: the longest match from each packed symbol */
 } statistics_job;
 
@@ -82,7 +82,7 @@ static void match_range(const statistics_job *job, uint64_t from, uint64_t to, s
             stretch.first = at;
             match_stretch(&stretch, count, anchor);
             for (uint64_t i = 0; i < count; i++)
-                skx_array_set(job->bytes, job->lengths.width, at + i,
+                skx_array_set(job->bytes.data, job->lengths.width, at + i,
                               skx_excess(stretch.matches[i].end, at + i));
         }
     }
@@ -182,12 +182,12 @@ static skx_status match_batch(void *context, const skx_packed *packed, skx_error
         longest = skx_max(longest, packed->runs[i].end - packed->runs[i].start);
     unsigned width = skx_byte_width(longest);
     job->packed = packed;
-    job->bytes = skx_allocate(&job->ledger, packed->length * width, "the statistics", error);
-    if (!job->bytes)
-        return SKX_ERROR_MEMORY;
-    job->lengths = skx_array_of(job->bytes, width);
+    skx_status status = skx_bytes_reserve(&job->bytes, packed->length * width, error);
+    if (status != SKX_OK)
+        return status;
+    job->lengths = skx_array_of(job->bytes.data, width);
     bool finished = (job->index->header.suffixes == 0 || match_all(job)) && report_all(job);
-    skx_release(job->bytes);
+    skx_bytes_free(&job->bytes);
     return finished ? SKX_OK : skx_cancelled(error);
 }
 
@@ -203,5 +203,7 @@ skx_status skx_matching_statistics(const skx_index *index, const skx_query_optio
                           .ledger = {.limit = given.memory},
                           .sink = sink,
                           .context = context};
+    job.bytes = (skx_bytes){
+        .ledger = &job.ledger, .purpose = "holding statistics", .temp_dir = given.temp_dir};
     return skx_pack_queries(index, query, &given, &job.ledger, match_batch, &job, error);
 }

@@ -4,15 +4,7 @@
 #include "index/query/longest.h"
 #include "index/query/minima.h"
 
-#include <stdlib.h>
-
-enum { BLOCK = 256, FIRST_BYTES = 1024 };
-
-/* An array that grows at its end. */
-typedef struct {
-    void *items;
-    uint64_t bytes, capacity;
-} growing;
+enum { BLOCK = 256 };
 
 typedef struct {
     uint64_t key; /* twice the offset in the query, plus one on the reverse strand */
@@ -29,39 +21,22 @@ typedef struct {
     unsigned threads;
     skx_ledger ledger;
     uint64_t length;
-    growing ties, queries, names;
+    skx_bytes ties, queries, names;
     uint64_t earlier_ties; /* from the batches before this one */
 } lcs_state;
-
-static skx_status append(lcs_state *state, growing *array, const void *item, uint64_t bytes,
-                         skx_error *error)
-{
-    if (array->bytes + bytes >= array->capacity) {
-        uint64_t capacity = (array->bytes + bytes) * 3 / 2 + FIRST_BYTES;
-        void *items = skx_reallocate(&state->ledger, array->items, capacity,
-                                     "the list of equally long matches", error);
-        if (!items)
-            return SKX_ERROR_MEMORY;
-        array->items = items;
-        array->capacity = capacity;
-    }
-    memcpy((char *)array->items + array->bytes, item, bytes);
-    array->bytes += bytes;
-    return SKX_OK;
-}
 
 static skx_status keep_tie(void *context, const skx_longest_match *match, skx_error *error)
 {
     lcs_state *state = context;
     if (match->length > state->length) {
         state->length = match->length;
-        state->ties.bytes = state->queries.bytes = state->names.bytes = state->earlier_ties = 0;
+        state->ties.length = state->queries.length = state->names.length = state->earlier_ties = 0;
     }
     lcs_tie tie = {.key = 2 * skx_query_offset(match->run, match->at, match->length) +
                           match->run->reverse,
                    .rank = match->rank,
                    .query = match->run->query};
-    return append(state, &state->ties, &tie, sizeof tie, error);
+    return skx_bytes_append(&state->ties, &tie, sizeof tie, error);
 }
 
 static int compare_ties(const void *left, const void *right)
@@ -74,10 +49,10 @@ static int compare_ties(const void *left, const void *right)
 
 static skx_status keep_query(lcs_state *state, const skx_query *query, skx_error *error)
 {
-    kept_query kept = {state->names.bytes, query->name_length, query->length};
-    skx_status status = append(state, &state->queries, &kept, sizeof kept, error);
+    kept_query kept = {state->names.length, query->name_length, query->length};
+    skx_status status = skx_bytes_append(&state->queries, &kept, sizeof kept, error);
     if (status == SKX_OK)
-        status = append(state, &state->names, query->name, query->name_length, error);
+        status = skx_bytes_append(&state->names, query->name, query->name_length, error);
     return status;
 }
 
@@ -86,16 +61,16 @@ static skx_status match_batch(void *context, const skx_packed *packed, skx_error
     lcs_state *state = context;
     skx_status status = skx_find_longest(state->index, packed, state->length, state->threads,
                                          keep_tie, state, error);
-    lcs_tie *ties = state->ties.items;
-    uint64_t first = state->earlier_ties, count = state->ties.bytes / sizeof *ties;
-    if (status != SKX_OK || first == count)
-        return status;
-    qsort(ties + first, count - first, sizeof *ties, compare_ties);
+    lcs_tie *ties = state->ties.data;
+    uint64_t first = state->earlier_ties, count = state->ties.length / sizeof *ties;
+    if (status == SKX_OK)
+        status =
+            skx_bytes_sort(&state->ties, first * sizeof *ties, sizeof *ties, compare_ties, error);
     for (uint64_t i = first, previous = SKX_NONE; i < count && status == SKX_OK; i++) {
         if (ties[i].query != previous)
             status = keep_query(state, &packed->batch.queries[ties[i].query], error);
         previous = ties[i].query;
-        ties[i].query = state->queries.bytes / sizeof(kept_query) - 1;
+        ties[i].query = state->queries.length / sizeof(kept_query) - 1;
     }
     state->earlier_ties = count;
     return status;
@@ -128,21 +103,21 @@ static bool add_matches(void *context, const skx_hit *hits, size_t count)
 static skx_status report_ties(const lcs_state *state, match_stream *stream, skx_error *error)
 {
     const skx_index *index = state->index;
-    const lcs_tie *ties = state->ties.items;
-    const uint64_t count = state->ties.bytes / sizeof *ties;
+    const lcs_tie *ties = state->ties.data;
+    const uint64_t count = state->ties.length / sizeof *ties;
     skx_locate_options locating = {.size = sizeof locating,
                                    .memory = skx_ledger_available(&state->ledger) + 1};
     skx_status status = SKX_OK;
     stream->last_start = skx_excess(index->header.length, state->length);
     for (uint64_t i = 0; i < count && status == SKX_OK;) {
         const lcs_tie *first = &ties[i];
-        const kept_query *query = (const kept_query *)state->queries.items + first->query;
+        const kept_query *query = (const kept_query *)state->queries.data + first->query;
         skx_found found = {0};
         for (; i < count && ties[i].query == first->query && ties[i].key / 2 == first->key / 2; i++)
             *(ties[i].key % 2 ? &found.reverse : &found.forward) =
                 skx_lcp_interval(index, ties[i].rank, state->length, 0, index->header.suffixes);
         stream->model = (skx_match){
-            .query_name = {(char *)state->names.items + query->name_start, query->name_length},
+            .query_name = {(char *)state->names.data + query->name_start, query->name_length},
             .query_length = query->length,
             .query_offset = first->key / 2,
             .length = state->length};
@@ -163,11 +138,15 @@ skx_status skx_lcs_query(const skx_index *index, const skx_query_options *option
     if (status != SKX_OK)
         return status;
     lcs_state state = {.index = index, .threads = given.threads, .ledger = {.limit = given.memory}};
+    state.ties = state.queries = state.names =
+        (skx_bytes){.ledger = &state.ledger,
+                    .purpose = "the list of equally long matches",
+                    .temp_dir = given.temp_dir};
     status = skx_pack_queries(index, options, &given, &state.ledger, match_batch, &state, error);
     if (status == SKX_OK)
         status = report_ties(&state, &(match_stream){.sink = sink, .context = context}, error);
-    skx_release(state.ties.items);
-    skx_release(state.queries.items);
-    skx_release(state.names.items);
+    skx_bytes_free(&state.ties);
+    skx_bytes_free(&state.queries);
+    skx_bytes_free(&state.names);
     return status;
 }

@@ -35,13 +35,22 @@ static inline uint64_t skx_packed_words(const skx_index *index, uint64_t length)
     return skx_divide_up(length * index->text.symbol_bits, 64);
 }
 
+typedef bool skx_letter_packer(skx_alphabet alphabet, const char *letters, uint64_t length,
+                               uint64_t *words);
+SKX_DECLARE_KERNEL(skx_letter_packer);
+
 /* Packs the letters in the index's alphabet, and tells whether all of them are symbols. The others
  * get any code, as does the rest of the last word. */
-bool skx_pack_letters(const skx_index *index, const char *letters, uint64_t length,
-                      uint64_t *words);
+static inline bool skx_pack_letters(const skx_index *index, const char *letters, uint64_t length,
+                                    uint64_t *words)
+{
+    skx_letter_packer *pack = SKX_KERNEL_FOR(index->isa, skx_letter_packer);
+    return pack((skx_alphabet)index->header.alphabet, letters, length, words);
+}
 
-/* Packs the reverse complement of `length` bases. Reads one word past theirs. */
-void skx_reverse_complement(const uint64_t *words, uint64_t length, uint64_t *reversed);
+/* Packs the reverse complement of `length` bases from `start` on. Reads one word past theirs. */
+void skx_reverse_complement(const uint64_t *words, uint64_t start, uint64_t length,
+                            uint64_t *reversed);
 
 /* Tells which strands to search in this index, and refuses a value that is no choice of strands. */
 SKX_CHECK skx_status skx_choose_strands(const skx_index *index, skx_strands strands, bool *forward,

@@ -9,9 +9,8 @@ enum {
     ALIGNMENT = 64,  /* so many symbols fill whole words in every alphabet */
     PIECE = 1 << 10, /* letters that are packed at once, and looked through if one is no symbol */
     BATCH_QUERIES = 1 << 20,
-    BATCH_SHARE = 16,   /* of the budget, for a batch's letters */
-    QUERY_BYTES = 4096, /* of the budget, for each query of a batch */
-    FIRST_RUNS = 64
+    BATCH_SHARE = 16,  /* of the budget, for a batch's letters */
+    QUERY_BYTES = 4096 /* of the budget, for each query of a batch */
 };
 
 typedef struct {
@@ -19,36 +18,30 @@ typedef struct {
     bool forward, reverse;
     skx_ledger *ledger;
     skx_error *error;
-    skx_packed packed;
-    uint64_t run_capacity;
+    skx_gauge *gauge;
+    skx_query_batch batch;
+    skx_bytes words, runs;
 } query_packer;
 
 static uint64_t *words_at(const query_packer *packer, uint64_t at)
 {
-    return packer->packed.words + skx_packed_words(packer->index, at);
+    return (uint64_t *)packer->words.data + skx_packed_words(packer->index, at);
+}
+
+static uint64_t run_count(const query_packer *packer)
+{
+    return packer->runs.length / sizeof(skx_query_run);
 }
 
 static skx_status add_run(query_packer *packer, skx_query_run run)
 {
-    skx_packed *packed = &packer->packed;
-    if (run.start == run.end)
-        return SKX_OK;
-    if (packed->run_count == packer->run_capacity) {
-        uint64_t capacity = skx_max(2 * packer->run_capacity, FIRST_RUNS);
-        skx_query_run *runs = skx_reallocate(packer->ledger, packed->runs, capacity * sizeof *runs,
-                                             "the query", packer->error);
-        if (!runs)
-            return SKX_ERROR_MEMORY;
-        packed->runs = runs;
-        packer->run_capacity = capacity;
-    }
-    packed->runs[packed->run_count++] = run;
-    return SKX_OK;
+    return run.start < run.end ? skx_bytes_append(&packer->runs, &run, sizeof run, packer->error)
+                               : SKX_OK;
 }
 
 static skx_status pack_forward(query_packer *packer, uint32_t number, uint64_t origin)
 {
-    const skx_query *query = &packer->packed.batch.queries[number];
+    const skx_query *query = &packer->batch.queries[number];
     skx_alphabet alphabet = (skx_alphabet)packer->index->header.alphabet;
     skx_query_run run = {.start = origin, .query = number};
     skx_status status = SKX_OK;
@@ -73,12 +66,11 @@ static skx_status pack_forward(query_packer *packer, uint32_t number, uint64_t o
 static skx_status pack_reverse(query_packer *packer, uint64_t first_run, uint64_t forward_origin,
                                uint64_t length, uint64_t origin)
 {
-    skx_packed *packed = &packer->packed;
-    skx_reverse_complement(words_at(packer, forward_origin), length, words_at(packer, origin));
-    uint64_t forward_runs = packed->run_count - first_run;
+    skx_reverse_complement(words_at(packer, forward_origin), 0, length, words_at(packer, origin));
+    uint64_t forward_runs = run_count(packer) - first_run;
     skx_status status = SKX_OK;
     for (uint64_t i = forward_runs; i-- > 0 && status == SKX_OK;) {
-        skx_query_run run = packed->runs[first_run + i];
+        skx_query_run run = ((const skx_query_run *)packer->runs.data)[first_run + i];
         uint64_t run_length = run.end - run.start;
         run.end = origin + length - run.offset;
         run.start = run.end - run_length;
@@ -86,48 +78,58 @@ static skx_status pack_reverse(query_packer *packer, uint64_t first_run, uint64_
         status = add_run(packer, run);
     }
     if (status == SKX_OK && !packer->forward && forward_runs > 0) {
-        skx_query_run *runs = packed->runs + first_run;
+        skx_query_run *runs = (skx_query_run *)packer->runs.data + first_run;
         memcpy(runs, runs + forward_runs, forward_runs * sizeof *runs);
-        packed->run_count -= forward_runs;
+        packer->runs.length -= forward_runs * sizeof *runs;
     }
     return status;
 }
 
-static skx_status pack_batch(query_packer *packer, skx_query_batch batch)
+static unsigned strands_of(const query_packer *packer)
 {
-    skx_packed *packed = &packer->packed;
-    uint64_t strands = packed->strands = packer->reverse ? 2 : 1;
-    packed->batch = batch;
-    packed->length = packed->run_count = 0;
-    for (size_t i = 0; i < batch.count; i++)
-        packed->length += strands * skx_round_up(batch.queries[i].length, ALIGNMENT);
-    skx_release(packed->words);
-    packed->words = skx_allocate(
-        packer->ledger, 8 * skx_packed_words(packer->index, packed->length) + SKX_TEXT_PADDING,
-        "the query", packer->error);
-    if (!packed->words)
-        return SKX_ERROR_MEMORY;
-    if (!packer->forward && !packer->reverse)
-        return SKX_OK;
-    skx_status status = SKX_OK;
-    uint64_t origin = 0;
-    for (uint32_t i = 0; i < batch.count && status == SKX_OK; i++) {
-        uint64_t first_run = packed->run_count, length = batch.queries[i].length;
-        uint64_t room = skx_round_up(length, ALIGNMENT);
-        status = pack_forward(packer, i, origin);
-        if (status == SKX_OK && packer->reverse)
-            status = pack_reverse(packer, first_run, origin, length, origin + room);
-        origin += strands * room;
-    }
+    return packer->reverse ? 2 : 1;
+}
+
+static uint64_t packed_length(const query_packer *packer, const skx_query *query)
+{
+    return strands_of(packer) * skx_round_up(query->length, ALIGNMENT);
+}
+
+static skx_status pack_query(query_packer *packer, uint32_t number, uint64_t origin)
+{
+    uint64_t first_run = run_count(packer), length = packer->batch.queries[number].length;
+    skx_status status =
+        packer->forward || packer->reverse ? pack_forward(packer, number, origin) : SKX_OK;
+    if (status == SKX_OK && packer->reverse)
+        status = pack_reverse(packer, first_run, origin, length,
+                              origin + skx_round_up(length, ALIGNMENT));
     return status;
 }
 
 static skx_status hand_over(query_packer *packer, skx_query_batch batch,
                             skx_packed_consumer *consume, void *context)
 {
-    skx_status status = pack_batch(packer, batch);
-    skx_gauge_begin(packer->packed.gauge, "matching", packer->packed.length, batch.share_read);
-    return status == SKX_OK ? consume(context, &packer->packed, packer->error) : status;
+    uint64_t length = 0;
+    for (size_t i = 0; i < batch.count; i++)
+        length += packed_length(packer, &batch.queries[i]);
+    packer->batch = batch;
+    packer->runs.length = 0;
+    skx_status status = skx_bytes_reserve(
+        &packer->words, 8 * skx_packed_words(packer->index, length) + SKX_TEXT_PADDING,
+        packer->error);
+    for (uint64_t i = 0, origin = 0; i < batch.count && status == SKX_OK; i++) {
+        status = pack_query(packer, (uint32_t)i, origin);
+        origin += packed_length(packer, &batch.queries[i]);
+    }
+    skx_packed packed = {.batch = batch,
+                         .strands = strands_of(packer),
+                         .words = packer->words.data,
+                         .length = length,
+                         .runs = packer->runs.data,
+                         .run_count = run_count(packer),
+                         .gauge = packer->gauge};
+    skx_gauge_begin(packer->gauge, "matching", length, batch.share_read);
+    return status == SKX_OK ? consume(context, &packed, packer->error) : status;
 }
 
 static skx_status read_file(query_packer *packer, const char *path, const skx_read_options *options,
@@ -155,8 +157,9 @@ skx_status skx_pack_queries(const skx_index *index, const skx_query_options *opt
                             skx_packed_consumer *consume, void *context, skx_error *error)
 {
     skx_gauge gauge = skx_gauge_for(resources->progress, resources->context);
-    query_packer packer = {
-        .index = index, .ledger = ledger, .error = error, .packed.gauge = &gauge};
+    query_packer packer = {.index = index, .ledger = ledger, .error = error, .gauge = &gauge};
+    packer.words = packer.runs = (skx_bytes){
+        .ledger = ledger, .purpose = "holding a query", .temp_dir = resources->temp_dir};
     skx_query_options source;
     skx_status status = skx_take_options(&source, sizeof source, options, error);
     if (status == SKX_OK)
@@ -165,6 +168,7 @@ skx_status skx_pack_queries(const skx_index *index, const skx_query_options *opt
         skx_read_options reading = {.ledger = ledger,
                                     .alphabet = (skx_alphabet)index->header.alphabet,
                                     .threads = resources->threads,
+                                    .temp_dir = resources->temp_dir,
                                     .warn = resources->warn,
                                     .context = resources->context};
         status = read_file(&packer, source.path, &reading, consume, context);
@@ -173,8 +177,8 @@ skx_status skx_pack_queries(const skx_index *index, const skx_query_options *opt
             .name = "", .letters = source.sequence.bytes, .length = source.sequence.length};
         status = hand_over(&packer, (skx_query_batch){&query, 1, 1}, consume, context);
     }
-    skx_release(packer.packed.words);
-    skx_release(packer.packed.runs);
+    skx_bytes_free(&packer.words);
+    skx_bytes_free(&packer.runs);
     return status;
 }
 

@@ -7,6 +7,7 @@
 
 #include "index/gauge.h"
 #include "index/index.h"
+#include "io/seq/bytes.h"
 #include "io/seq/queries.h"
 
 /* An unbroken stretch of symbols on one strand of one query. */
@@ -20,9 +21,9 @@ typedef struct {
 typedef struct {
     skx_query_batch batch;
     unsigned strands; /* that each query has room for */
-    uint64_t *words;
-    uint64_t length;     /* of the packed string, in symbols */
-    skx_query_run *runs; /* in the order of the packed string */
+    const uint64_t *words;
+    uint64_t length;           /* of the packed string, in symbols */
+    const skx_query_run *runs; /* in the order of the packed string */
     uint64_t run_count;
     skx_gauge *gauge; /* begun for this batch, with a unit for each packed symbol */
 } skx_packed;
@@ -39,7 +40,7 @@ static inline uint64_t skx_query_offset(const skx_query_run *run, uint64_t at, u
 typedef skx_status skx_packed_consumer(void *context, const skx_packed *packed, skx_error *error);
 
 /* Reads the queries that the caller's `options` name, and hands them over a batch at a time, in
- * order. The resources must be settled. */
+ * order. The resources must be settled. A record that is too long for them spills. */
 SKX_CHECK skx_status skx_pack_queries(const skx_index *index, const skx_query_options *options,
                                       const skx_resources *resources, skx_ledger *ledger,
                                       skx_packed_consumer *consume, void *context,

@@ -44,7 +44,7 @@ static void add_pattern(pattern_batch *batch, skx_string pattern, uint64_t *word
     if (batch->forward)
         add_strand(batch, words, pattern.length, &found->forward);
     if (batch->reverse) {
-        skx_reverse_complement(words, pattern.length, words + strand_words);
+        skx_reverse_complement(words, 0, pattern.length, words + strand_words);
         words[2 * strand_words] = 0;
         add_strand(batch, words + strand_words, pattern.length, &found->reverse);
     }

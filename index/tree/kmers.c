@@ -1,8 +1,10 @@
 /* The occurrences of a k-mer are a stretch of ranks whose LCP values are k or more. On both
- * strands, that stretch also holds the occurrences of its reverse complement. */
+ * strands, that stretch also holds the occurrences of its reverse complement. With one strand,
+ * a search finds them. */
 #include "index/options.h"
 #include "index/query/letters.h"
 #include "index/query/scan.h"
+#include "index/query/search.h"
 #include "index/tree/traverse.h"
 #include "io/radix.h"
 
@@ -13,7 +15,8 @@ typedef struct {
     const skx_index *scanned;
     skx_survey survey;
 
-    /* Counts below DENSE_COUNTS are tallied in each lane's workspace. The others are few. */
+    /* Counts below DENSE_COUNTS are tallied in each lane's workspace. The others are few.
+     * Each is listed doubled, plus one if it takes an earlier tally back. */
     uint64_t *large;
     _Atomic uint64_t large_count;
 } kmer_count;
@@ -24,6 +27,11 @@ static skx_status prepare(kmer_count *self, const skx_index *index, const skx_km
     skx_status status = skx_take_options(&self->options, sizeof self->options, options, error);
     if (status == SKX_OK && self->options.k == 0)
         return skx_fail(error, SKX_ERROR_ARGUMENT, "k must be 1 or more");
+    if (status == SKX_OK && self->options.canonical && index->header.alphabet != SKX_ALPHABET_DNA)
+        return skx_fail(error, SKX_ERROR_ARGUMENT, "%s: only DNA has a reverse strand",
+                        index->path);
+    if (status == SKX_OK && self->options.both_strands && !self->options.canonical)
+        return skx_fail(error, SKX_ERROR_ARGUMENT, "`both_strands` is for canonical k-mers");
     return status == SKX_OK
                ? skx_choose_scanned(index, self->options.both_strands, &self->scanned, error)
                : status;
@@ -53,6 +61,15 @@ static void list_kmer(const kmer_count *self, skx_lane *lane, uint64_t position,
         skx_lane_add_span(lane, position, position + k, count);
 }
 
+/* The ranks from the scan's value `i` on that share `k` symbols. */
+static skx_interval ranks_from(const skx_scan *scan, size_t i, uint64_t k)
+{
+    uint64_t rank = scan->first + i, after = rank + 1;
+    if (i + 1 == scan->count || scan->lcp[i + 1] >= k)
+        after = skx_lcp_first_below(scan->index, after, scan->index->header.suffixes, k);
+    return (skx_interval){rank, after - rank};
+}
+
 static void list_kmers(void *context, skx_lane *lane, uint64_t first, uint64_t end)
 {
     const kmer_count *self = context;
@@ -66,12 +83,8 @@ static void list_kmers(void *context, skx_lane *lane, uint64_t first, uint64_t e
                 skx_text_prefetch(&index->text, soon);
                 skx_text_prefetch(&index->text, skx_facing(index, soon, k));
             }
-            if (scan.lcp[i] >= k)
-                continue;
-            uint64_t rank = scan.first + i, after = rank + 1;
-            if (i + 1 == scan.count || scan.lcp[i + 1] >= k)
-                after = skx_lcp_first_below(index, after, index->header.suffixes, k);
-            list_kmer(self, lane, scan.positions[i], after - rank);
+            if (scan.lcp[i] < k)
+                list_kmer(self, lane, scan.positions[i], ranks_from(&scan, i, k).count);
         }
 }
 
@@ -81,6 +94,9 @@ skx_status skx_kmers(const skx_index *index, const skx_kmer_options *options,
 {
     kmer_count self = {0};
     skx_status status = prepare(&self, index, options, error);
+    if (status == SKX_OK && self.options.canonical && !self.options.both_strands)
+        return skx_fail(error, SKX_ERROR_ARGUMENT,
+                        "a list of canonical k-mers needs `both_strands`");
     if (status == SKX_OK)
         status = skx_survey_open(&self.survey, self.scanned, resources, 0,
                                  (skx_outlet){.spans = sink, .context = context}, error);
@@ -93,18 +109,18 @@ skx_status skx_kmers(const skx_index *index, const skx_kmer_options *options,
 
 static uint64_t large_capacity(const kmer_count *self)
 {
-    return 2 * (self->scanned->header.suffixes / DENSE_COUNTS);
+    return 3 * (self->scanned->header.suffixes / DENSE_COUNTS);
 }
 
-static void tally(kmer_count *self, uint64_t *dense, uint64_t count)
+static void tally(kmer_count *self, skx_lane *lane, uint64_t count, bool takes_back)
 {
-    if (count < DENSE_COUNTS) {
-        dense[count]++;
+    if (count < DENSE_COUNTS) { /* a lane's tally may wrap around, but not their sum */
+        ((uint64_t *)lane->workspace)[count] += takes_back ? UINT64_MAX : 1;
         return;
     }
     uint64_t slot = self->large_count++;
     if (slot < large_capacity(self)) /* always, unless the index is damaged */
-        self->large[slot] = count;
+        self->large[slot] = 2 * count + takes_back;
 }
 
 /* On both strands every k-mer is tallied twice: with its reverse complement's stretch, or, if it is
@@ -120,9 +136,66 @@ static void tally_repeated(void *context, skx_lane *lane, const skx_visit *visit
             skx_text_suffix_length(&index->text, skx_index_position(index, node.first)) >= k &&
             compare_strands(index, skx_index_position(index, node.first), k) == 0) {
             node.count /= 2;
-            tally(self, lane->workspace, node.count);
+            tally(self, lane, node.count, false);
         }
-        tally(self, lane->workspace, node.count);
+        tally(self, lane, node.count, false);
+    }
+}
+
+/* K-mers of one block of a scan, whose reverse complements are searched for together. */
+typedef struct {
+    size_t count;
+    size_t places[SKX_SEARCH_BATCH]; /* in the block */
+    skx_pattern reversed[SKX_SEARCH_BATCH];
+} strand_batch;
+
+static void join_batch(kmer_count *self, skx_lane *lane, const skx_scan *scan, strand_batch *batch)
+{
+    const uint64_t k = self->options.k;
+    skx_interval found[SKX_SEARCH_BATCH];
+    skx_find_intervals(self->scanned, batch->reversed, batch->count, found);
+    for (size_t i = 0; i < batch->count; i++) {
+        size_t place = batch->places[i];
+        if (found[i].first <= scan->first + place ||
+            skx_text_suffix_length(&self->scanned->text, scan->positions[place]) < k)
+            continue;
+        uint64_t count = ranks_from(scan, place, k).count;
+        tally(self, lane, count, true);
+        tally(self, lane, found[i].count, true);
+        tally(self, lane, count + found[i].count, false);
+    }
+    batch->count = 0;
+}
+
+/* Where a k-mer and its reverse complement both occur, makes one tally of their two. Only the
+ * lesser looks for the other, which halves the searches. */
+static void join_strands(void *context, skx_lane *lane, uint64_t first, uint64_t end)
+{
+    kmer_count *self = context;
+    const skx_text *text = &self->scanned->text;
+    const uint64_t k = self->options.k, stride = skx_packed_words(self->scanned, k);
+    if (lane->status == SKX_OK)
+        lane->status = skx_bytes_reserve(
+            &lane->list, 8 * stride * SKX_SEARCH_BATCH + SKX_TEXT_PADDING, lane->worker->error);
+    strand_batch batch = {0};
+    skx_scan scan;
+    skx_scan_start(&scan, self->scanned, SKX_SCAN_BOTH, first, end);
+    while (skx_lane_is_live(lane) && skx_scan_next(&scan)) {
+        for (size_t i = 0; i < scan.count; i++)
+            skx_text_prefetch(text, scan.positions[i]);
+        for (size_t i = 0; i < scan.count; i++) {
+            uint64_t position = scan.positions[i];
+            if (scan.lcp[i] >= k || k > text->length - position)
+                continue;
+            uint64_t *words = (uint64_t *)lane->list.data + stride * batch.count;
+            skx_reverse_complement(text->words, position, k, words);
+            batch.places[batch.count] = i;
+            batch.reversed[batch.count] = (skx_pattern){.words = words, .length = k};
+            batch.count += skx_text_head(text, position, k) <= words[0];
+            if (batch.count == SKX_SEARCH_BATCH)
+                join_batch(self, lane, &scan, &batch);
+        }
+        join_batch(self, lane, &scan, &batch);
     }
 }
 
@@ -148,7 +221,7 @@ static const uint64_t *sum_tallies(const kmer_count *self, uint64_t large_count)
         tallied += count * dense[count];
     }
     for (uint64_t i = 0; i < large_count; i++)
-        tallied += self->large[i];
+        tallied += self->large[i] % 2 ? -(self->large[i] / 2) : self->large[i] / 2;
     dense[1] += skx_excess(kmer_places(&self->scanned->text, self->options.k), tallied);
     return dense;
 }
@@ -161,9 +234,9 @@ static bool stream_bins(const kmer_count *self, skx_kmer_bin_sink *sink, void *c
     skx_radix_sort(self->large, large_count, 0, (skx_radix_scratch){scratch, SKX_BATCH});
     for (uint64_t count = 1, next = 0; count < DENSE_COUNTS || next < large_count; count++) {
         skx_kmer_bin bin = count < DENSE_COUNTS ? (skx_kmer_bin){count, dense[count]}
-                                                : (skx_kmer_bin){self->large[next], 0};
-        for (; next < large_count && self->large[next] == bin.count; next++)
-            bin.kmers++;
+                                                : (skx_kmer_bin){self->large[next] / 2, 0};
+        for (; next < large_count && self->large[next] / 2 == bin.count; next++)
+            bin.kmers += self->large[next] % 2 ? UINT64_MAX : 1;
         bin.kmers /= self->options.both_strands ? 2 : 1;
         if (bin.kmers > 0 && bin.count >= self->options.min_count && !sink(context, &bin, 1))
             return false;
@@ -188,6 +261,10 @@ skx_status skx_kmer_histogram(const skx_index *index, const skx_kmer_options *op
     skx_traversal traversal = {"k-mers", self.options.k, self.options.k, tally_repeated, &self};
     if (status == SKX_OK)
         status = skx_survey_traverse(&self.survey, &traversal);
+    if (status == SKX_OK && self.options.canonical && !self.options.both_strands &&
+        self.options.k <= index->header.length)
+        status = skx_survey_run(&self.survey, "other strand", index->header.suffixes,
+                                SKX_RESIDENT_RANKS, join_strands, &self);
     if (status == SKX_OK && !stream_bins(&self, sink, context))
         status = skx_cancelled(error);
     skx_release(self.large);

@@ -6,7 +6,7 @@
 #include "index/tree/node.h"
 #include "index/tree/survey.h"
 
-enum { RECORDS_PER_JOB = 256 };
+enum { RECORDS_PER_JOB = 256, FEWEST_SLOTS = 1024 };
 
 typedef struct {
     skx_overlap_options options;
@@ -22,25 +22,78 @@ static skx_node first_leaf(const skx_index *index, uint64_t record)
     return skx_node_over(index, (skx_interval){rank, found});
 }
 
-/* The workspace holds, for each record, the last target that it overlapped, plus one. Returns false
- * if the node is too frequent to report, and has an overlap. */
-static bool report_node(const overlap_search *search, skx_lane *lane, uint64_t target,
-                        skx_node node)
+/* The records that overlap one target: a hash table in the lane's list. A slot holds the target
+ * plus one above the record, so the slots of earlier targets are free without being cleared. */
+typedef struct {
+    skx_lane *lane;
+    uint64_t target, count;
+} partner_set;
+
+static bool is_taken(const partner_set *set, uint64_t slot)
 {
-    const skx_index *index = lane->survey->index;
-    uint32_t *last_target = lane->workspace;
+    return slot >> 32 == set->target + 1;
+}
+
+/* The slot that holds the record, or the free one that would. */
+static uint64_t *slot_of(const partner_set *set, const skx_bytes *table, uint32_t record)
+{
+    uint64_t *slots = table->data, mask = table->length / sizeof *slots - 1;
+    uint64_t at = record * 0x9E3779B97F4A7C15 >> (64 - skx_bit_width(mask));
+    while (is_taken(set, slots[at]) && (uint32_t)slots[at] != record)
+        at = (at + 1) & mask;
+    return &slots[at];
+}
+
+/* Keeps the table at most half full. */
+static skx_status make_room(const partner_set *set)
+{
+    skx_bytes *table = &set->lane->list, grown = skx_bytes_like(table);
+    const uint64_t *slots = table->data, slot_count = table->length / sizeof *slots;
+    if (2 * set->count < slot_count)
+        return SKX_OK;
+    size_t bytes = skx_max(2 * slot_count, FEWEST_SLOTS) * sizeof *slots;
+    skx_status status = skx_bytes_reserve(&grown, bytes, set->lane->worker->error);
+    if (status != SKX_OK)
+        return status;
+    grown.length = bytes;
+    for (uint64_t i = 0; i < slot_count; i++)
+        if (is_taken(set, slots[i]))
+            *slot_of(set, &grown, (uint32_t)slots[i]) = slots[i];
+    skx_bytes_free(table);
+    *table = grown;
+    return SKX_OK;
+}
+
+/* Tells whether the record is new. After a failure, none is. */
+static bool add_partner(partner_set *set, uint64_t record)
+{
+    skx_lane *lane = set->lane;
+    if (lane->status != SKX_OK || (lane->status = make_room(set)) != SKX_OK)
+        return false;
+    uint64_t *slot = slot_of(set, &lane->list, (uint32_t)record);
+    if (is_taken(set, *slot))
+        return false;
+    *slot = (set->target + 1) << 32 | record;
+    set->count++;
+    return true;
+}
+
+/* Returns false if the node is too frequent to report, and has an overlap. */
+static bool report_node(const overlap_search *search, partner_set *partners, skx_node node)
+{
+    const skx_index *index = partners->lane->survey->index;
+    const uint64_t target = partners->target;
     for (uint64_t rank = node.first; rank < skx_node_end(node); rank++) {
         uint64_t position = skx_index_position(index, rank);
         if (skx_text_suffix_length(&index->text, position) != node.depth)
             break;
         uint64_t record = skx_record_at(index, position);
-        if (record == target || last_target[record] == target + 1 ||
-            position + node.depth != skx_record_start(index, record + 1))
+        if (record == target || position + node.depth != skx_record_start(index, record + 1) ||
+            !add_partner(partners, record))
             continue;
         if (search->options.max_occurrences && node.count > search->options.max_occurrences)
             return false;
-        last_target[record] = (uint32_t)(target + 1);
-        skx_lane_add_pair(lane, position, skx_record_start(index, target), node.depth);
+        skx_lane_add_pair(partners->lane, position, skx_record_start(index, target), node.depth);
     }
     return true;
 }
@@ -49,13 +102,15 @@ static void find_overlaps(void *context, skx_lane *lane, uint64_t first, uint64_
 {
     overlap_search *search = context;
     const skx_index *index = lane->survey->index;
-    for (uint64_t target = first; target < end && skx_lane_is_live(lane); target++)
+    for (uint64_t target = first; target < end && skx_lane_is_live(lane); target++) {
+        partner_set partners = {.lane = lane, .target = target};
         for (skx_node node = skx_node_parent(index, first_leaf(index, target));
              node.depth >= search->options.min_length; node = skx_node_parent(index, node))
-            if (!report_node(search, lane, target, node)) {
+            if (!report_node(search, &partners, node)) {
                 search->dropped = true;
                 break;
             }
+    }
 }
 
 static void find_contained(void *context, skx_lane *lane, uint64_t first, uint64_t end)
@@ -79,12 +134,10 @@ static void find_contained(void *context, skx_lane *lane, uint64_t first, uint64
 static skx_status survey_records(const skx_index *index, const skx_resources *resources,
                                  skx_outlet outlet, overlap_search *search, skx_error *error)
 {
-    const uint64_t records = index->header.records;
     skx_survey survey;
-    skx_status status = skx_survey_open(&survey, index, resources,
-                                        search ? records * sizeof(uint32_t) : 0, outlet, error);
+    skx_status status = skx_survey_open(&survey, index, resources, 0, outlet, error);
     if (status == SKX_OK)
-        status = skx_survey_run(&survey, "records", records, RECORDS_PER_JOB,
+        status = skx_survey_run(&survey, "records", index->header.records, RECORDS_PER_JOB,
                                 search ? find_overlaps : find_contained, search);
     skx_survey_close(&survey);
     return status;

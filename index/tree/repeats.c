@@ -21,7 +21,7 @@ typedef struct {
     atomic_bool dropped;
 } repeat_search;
 
-/* Consecutive ranks of one class. They are numbered from 1, and lie in the lane's workspace. */
+/* Consecutive ranks of one class. They are numbered from 1. */
 typedef struct {
     uint64_t first, end;
     uint64_t previous; /* of its class, or 0 */
@@ -31,7 +31,8 @@ typedef struct {
 typedef struct {
     const repeat_search *search;
     skx_lane *lane;
-    uint64_t stretches, latest[CLASSES];
+    skx_bytes *stretches;
+    uint64_t latest[CLASSES];
     unsigned present[CLASSES], present_count;
 } pairing;
 
@@ -60,13 +61,17 @@ static void report(const pairing *self, uint64_t one, uint64_t other, uint64_t l
         skx_lane_add_pair(self->lane, a, b, length);
 }
 
+static stretch *stretch_at(const pairing *self, uint64_t number)
+{
+    return (stretch *)self->stretches->data + (number - 1);
+}
+
 static void pair_with_class(const pairing *self, uint64_t rank, uint64_t position, unsigned class)
 {
     const skx_index *index = self->search->scanned;
-    const stretch *stretches = self->lane->workspace;
     uint64_t length = UINT64_MAX, measured_from = rank + 1;
-    for (uint64_t at = self->latest[class]; at > 0; at = stretches[at].previous)
-        for (uint64_t other = stretches[at].end; other-- > stretches[at].first;) {
+    for (uint64_t at = self->latest[class]; at > 0; at = stretch_at(self, at)->previous)
+        for (uint64_t other = stretch_at(self, at)->end; other-- > stretch_at(self, at)->first;) {
             length = skx_min(length, skx_lcp_minimum(index, other + 1, measured_from));
             measured_from = other + 1;
             report(self, skx_index_position(index, other), position, length);
@@ -76,19 +81,17 @@ static void pair_with_class(const pairing *self, uint64_t rank, uint64_t positio
 static void remember(pairing *self, uint64_t rank, unsigned class)
 {
     uint64_t latest = self->latest[class];
-    stretch *stretches = self->lane->workspace;
-    if (latest > 0 && stretches[latest].end == rank) {
-        stretches[latest].end++;
+    if (latest > 0 && stretch_at(self, latest)->end == rank) {
+        stretch_at(self, latest)->end++;
         return;
     }
-    stretches = skx_lane_workspace(self->lane, (self->stretches + 2) * sizeof *stretches,
-                                   "a repeat that --max-occurrences could drop");
-    if (!stretches)
-        return;
+    skx_lane *lane = self->lane;
+    stretch added = {rank, rank + 1, latest};
+    if (lane->status == SKX_OK)
+        lane->status = skx_bytes_append(self->stretches, &added, sizeof added, lane->worker->error);
     if (latest == 0)
         self->present[self->present_count++] = class;
-    stretches[++self->stretches] = (stretch){rank, rank + 1, latest};
-    self->latest[class] = self->stretches;
+    self->latest[class] = self->stretches->length / sizeof added;
 }
 
 static void pair_subtree(pairing *self, skx_node node)
@@ -108,7 +111,7 @@ static void pair_subtree(pairing *self, skx_node node)
     }
     while (self->present_count > 0)
         self->latest[self->present[--self->present_count]] = 0;
-    self->stretches = 0;
+    self->stretches->length = 0;
 }
 
 static bool holds_a_pair(const repeat_search *search, skx_node node)
@@ -166,7 +169,7 @@ static void pair_subtrees(void *context, skx_lane *lane, const skx_visit *visits
 {
     repeat_search *search = context;
     const skx_index *index = search->scanned;
-    pairing self = {.search = search, .lane = lane};
+    pairing self = {.search = search, .lane = lane, .stretches = &lane->list};
     for (size_t i = 0; i < count; i++)
         skx_array_prefetch(&index->suffix_array, visits[i].node.first);
     for (size_t i = 0; i < count; i++) {
@@ -222,8 +225,6 @@ skx_status skx_repeats(const skx_index *index, const skx_repeat_options *options
     repeat_search search = {.forward_length = index->header.length};
     skx_survey survey = {0};
     skx_status status = skx_take_options(&search.options, sizeof search.options, options, error);
-    if (status == SKX_OK && search.options.supermaximal && search.options.both_strands)
-        return skx_fail(error, SKX_ERROR_ARGUMENT, "inverted repeats cannot be supermaximal");
     if (status == SKX_OK)
         status = skx_choose_scanned(index, search.options.both_strands, &search.scanned, error);
     if (status == SKX_OK)

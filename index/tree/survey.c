@@ -56,7 +56,10 @@ skx_status skx_survey_open(skx_survey *survey, const skx_index *index,
     for (unsigned i = 0; i < crew->threads; i++) {
         skx_lane *lane = &survey->lanes[i];
         *lane = (skx_lane){.survey = survey, .worker = &crew->workers[i]};
-        if (workspace_bytes > 0 && !skx_lane_workspace(lane, workspace_bytes, "a thread's table"))
+        lane->list = (skx_bytes){
+            .ledger = &crew->ledger, .purpose = "a thread's list", .temp_dir = given.temp_dir};
+        lane->workspace = skx_crew_allocate(crew, workspace_bytes, "a thread's table");
+        if (!lane->workspace)
             return SKX_ERROR_MEMORY;
     }
     skx_turn_options ordering = {.threads = crew->threads,
@@ -69,27 +72,13 @@ skx_status skx_survey_open(skx_survey *survey, const skx_index *index,
 
 void skx_survey_close(skx_survey *survey)
 {
-    for (unsigned i = 0; survey->lanes && i < survey->crew.threads; i++)
+    for (unsigned i = 0; survey->lanes && i < survey->crew.threads; i++) {
         skx_release(survey->lanes[i].workspace);
+        skx_bytes_free(&survey->lanes[i].list);
+    }
     skx_turns_close(&survey->turns);
     skx_release(survey->lanes);
     skx_crew_close(&survey->crew);
-}
-
-void *skx_lane_workspace(skx_lane *lane, uint64_t bytes, const char *purpose)
-{
-    if (bytes <= lane->workspace_bytes)
-        return lane->workspace;
-    bytes = skx_max(bytes, 2 * lane->workspace_bytes);
-    void *grown = skx_reallocate(&lane->survey->crew.ledger, lane->workspace, bytes, purpose,
-                                 lane->worker->error);
-    if (grown) {
-        lane->workspace = grown;
-        lane->workspace_bytes = bytes;
-    } else {
-        lane->status = SKX_ERROR_MEMORY;
-    }
-    return grown;
 }
 
 /* What a job adds after it has failed cannot be trusted. */

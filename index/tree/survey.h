@@ -5,6 +5,7 @@
 
 #include "index/index.h"
 #include "io/crew.h"
+#include "io/seq/bytes.h"
 #include "io/turns.h"
 
 /* The caller's sink. At most one kind is set. */
@@ -29,8 +30,10 @@ typedef struct {
     skx_worker *worker;
     skx_status status; /* a job that fails sets it, and fills the worker's error */
     skx_tray *tray;    /* of the current job */
-    void *workspace;   /* lasts from job to job */
-    uint64_t workspace_bytes;
+
+    /* Both last from job to job. The workspace has a fixed size; the list grows, and may spill. */
+    void *workspace;
+    skx_bytes list;
 } skx_lane;
 
 typedef struct skx_survey {
@@ -99,9 +102,5 @@ static inline bool skx_lane_is_live(const skx_lane *lane)
 {
     return lane->status == SKX_OK && skx_tray_is_wanted(lane->tray);
 }
-
-/* The workspace, grown with zeros to `bytes` or more. After a failure, NULL and the lane's status.
- */
-void *skx_lane_workspace(skx_lane *lane, uint64_t bytes, const char *purpose);
 
 #endif

@@ -40,7 +40,7 @@ void skx_lines_close(skx_lines *lines)
     if (!lines)
         return;
     skx_scanner_close(lines->scanner);
-    skx_release(lines->line.data);
+    skx_bytes_free(&lines->line);
     skx_release(lines);
 }
 

@@ -15,9 +15,10 @@ enum {
 typedef struct {
     skx_ledger *ledger;
     skx_alphabet alphabet;
-    unsigned threads;   /* the caller's included; those beyond it read ahead and decompress */
-    const char *name;   /* for a record without a header; NULL: the file's stem */
-    size_t block_bytes; /* how much is parsed at a time; 0 but in tests */
+    unsigned threads;     /* the caller's included; those beyond it read ahead and decompress */
+    const char *name;     /* for a record without a header; NULL: the file's stem */
+    const char *temp_dir; /* for a query that is too long for the ledger; NULL: it is refused */
+    size_t block_bytes;   /* how much is parsed at a time; 0 but in tests */
 
     /* Gets one line that is free of control bytes. */
     void (*warn)(void *context, const char *message);

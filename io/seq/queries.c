@@ -36,6 +36,7 @@ skx_status skx_queries_open(skx_queries **queries, const char *path, skx_query_k
         return SKX_ERROR_MEMORY;
     self->kind = kind;
     self->rows = self->text = (skx_bytes){.ledger = options->ledger, .purpose = "holding a query"};
+    self->text.temp_dir = options->temp_dir;
     bool is_raw = options->alphabet == SKX_ALPHABET_TEXT && kind == SKX_QUERY_SEQUENCES;
     skx_status status = skx_scanner_open(&self->scanner, path,
                                          is_raw ? SKX_SCAN_BYTES : SKX_SCAN_TEXT, options, error);
@@ -56,8 +57,8 @@ void skx_queries_close(skx_queries *queries)
         return;
     skx_records_close(queries->records);
     skx_lines_close(queries->list.lines);
-    skx_release(queries->rows.data);
-    skx_release(queries->text.data);
+    skx_bytes_free(&queries->rows);
+    skx_bytes_free(&queries->text);
     skx_release(queries);
 }
 

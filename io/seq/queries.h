@@ -1,4 +1,4 @@
-/* Reads queries or patterns into memory, whole, a batch at a time. */
+/* Reads queries or patterns whole, a batch at a time. */
 #ifndef SKX_IO_SEQ_QUERIES_H
 #define SKX_IO_SEQ_QUERIES_H
 

@@ -83,9 +83,9 @@ skx_status skx_twobit_open(skx_twobit *parser, skx_scanner *scanner, skx_error *
 
 void skx_twobit_close(skx_twobit *parser)
 {
-    skx_release(parser->directory.data);
-    skx_release(parser->unknown.spans.data);
-    skx_release(parser->masked.spans.data);
+    skx_bytes_free(&parser->directory);
+    skx_bytes_free(&parser->unknown.spans);
+    skx_bytes_free(&parser->masked.spans);
 }
 
 static int compare_spans(const void *left, const void *right)

@@ -6,7 +6,7 @@ and what is printed is thrown away.
 The figures:
   repeats    maximal pairs, against gt repfind
   kmers      the histogram, against jellyfish count and histo
-  canonical  the same on both strands, the temporary index included: to be no slower
+  canonical  the same on both strands
 
 example:
   tree.py --keep indexes --only repeats -l 100 chrX.fa
@@ -69,8 +69,7 @@ def compare_kmers(fasta: Path, index: Path, options: argparse.Namespace, flags: 
     histo: Command = ["jellyfish", "histo", "-t", THREADS, counts]
     times = race({"skewdex": partial(run_in_turn, own),
                   "jellyfish": partial(run_in_turn, count, histo)}, options.repeats)
-    report(" ".join([fasta.stem, f"{options.k}-mers", *flags]), times, "skewdex", "jellyfish",
-           1 if flags else 5)
+    report(" ".join([fasta.stem, f"{options.k}-mers", *flags]), times, "skewdex", "jellyfish", 5)
     if options.check:
         if not counts.exists():
             run_in_turn(count)

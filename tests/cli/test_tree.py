@@ -107,7 +107,6 @@ def test_threads_and_memory_change_nothing(skewdex, pair, call):
 @pytest.mark.parametrize("call, cause", [
     ("repeats x --tandem --longest", "--tandem does not go"),
     ("repeats x --max-period 3", "--tandem"),
-    ("repeats x --inverted --supermaximal", "choose one"),
     ("unique x --strand reverse", "both|forward"),
     ("overlaps x --contained -l 3", "--contained"),
     ("kmers x", "with -k"),

@@ -312,9 +312,11 @@ static void ask_traverse(examiner *self)
 static void ask_kmers(examiner *self)
 {
     skx_kmer_options options = {sizeof options, .k = 1 + below(self, 1U << below(self, 10)),
+                                .canonical = self->both_strands,
                                 .both_strands = self->both_strands};
     self->span_limit = self->header->length * (self->both_strands ? 2 : 1);
     PASS(self, skx_kmers, &options, see_spans);
+    options.canonical |= self->header->alphabet == SKX_ALPHABET_DNA && below(self, 2);
     PASS(self, skx_kmer_histogram, &options, see_bins);
     self->span_limit = self->header->length;
 }
@@ -324,7 +326,7 @@ static void ask_repeats(examiner *self)
     skx_repeat_options options = {sizeof options,
                                   .min_length = 5 + below(self, 9),
                                   .longest = below(self, 4) == 0,
-                                  .supermaximal = !self->both_strands && below(self, 4) == 0,
+                                  .supermaximal = below(self, 4) == 0,
                                   .both_strands = self->both_strands,
                                   .max_occurrences = 9 * below(self, 3)};
     PASS(self, skx_repeats, &options, see_pairs);

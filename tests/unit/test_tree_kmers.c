@@ -32,14 +32,20 @@ static bool gather_bins(void *context, const skx_kmer_bin *bins, size_t count)
     return true;
 }
 
-static void check_histogram(const skx_index *index, const skx_kmer_options *options,
-                            triples *expected)
+/* Canonical k-mers are counted both with the second index and by searching. */
+static void check_histogram(const skx_index *index, skx_kmer_options options, triples *expected)
 {
-    triples found = {0};
+    triples found = {0}, searched = {0}, copy = {0};
     skx_error error;
-    assert_ok(skx_kmer_histogram(index, options, test_resources(), gather_bins, &found, &error),
+    assert_ok(skx_kmer_histogram(index, &options, test_resources(), gather_bins, &found, &error),
               &error);
+    for (size_t i = 0; i < found.count; i++)
+        triples_add(&copy, found.rows[i][0], found.rows[i][1], 0);
     assert_same_triples(&found, expected);
+    options.both_strands = NULL;
+    assert_ok(skx_kmer_histogram(index, &options, test_resources(), gather_bins, &searched, &error),
+              &error);
+    assert_same_triples(&searched, &copy);
 }
 
 static void check_kmers(const index_model *model, const skx_kmer_options *options)
@@ -70,7 +76,7 @@ static void check_kmers(const index_model *model, const skx_kmer_options *option
     for (size_t i = 1; i <= model->length; i++)
         if (bins[i] > 0)
             triples_add(&expected, i, bins[i], 0);
-    check_histogram(model->index, options, &expected);
+    check_histogram(model->index, *options, &expected);
     free(found.rows);
     free(bins);
 }
@@ -81,10 +87,11 @@ static void kmers_and_their_histogram_are_true(void **state)
     static const uint64_t lengths[][2] = {{1, 0}, {4, 3}, {6, 0}, {33, 0}, {300, 2}};
     FOR_EACH_MODEL (model)
         for (size_t i = 0; i < SKX_COUNT_OF(lengths); i++) {
-            skx_kmer_options options = {sizeof options, lengths[i][0], lengths[i][1], NULL};
+            skx_kmer_options options = {sizeof options, lengths[i][0], lengths[i][1], false, NULL};
             check_kmers(model, &options);
             options.both_strands = model_both_strands(model);
-            if (options.both_strands)
+            options.canonical = options.both_strands;
+            if (options.canonical)
                 check_kmers(model, &options);
         }
 }
@@ -102,13 +109,38 @@ static void large_counts_have_bins_of_their_own(void **state)
     assert_ok(skx_build_both_strands(index, test_resources(), &both, &error), &error);
     triples expected = {0};
     triples_add(&expected, COPIES, 2, 0);
-    check_histogram(index, &(skx_kmer_options){sizeof(skx_kmer_options), 1, 0, NULL}, &expected);
+    const size_t size = sizeof(skx_kmer_options);
+    check_histogram(index, (skx_kmer_options){size, 1, 0, false, NULL}, &expected);
+    triples_add(&expected, 2 * COPIES, 1, 0);
+    check_histogram(index, (skx_kmer_options){size, 1, 0, true, both}, &expected);
     triples_add(&expected, COPIES - 1, 1, 0); /* TA and AT are their own reverse complements */
     triples_add(&expected, COPIES, 1, 0);
-    check_histogram(index, &(skx_kmer_options){sizeof(skx_kmer_options), 2, 0, both}, &expected);
-    check_histogram(index, &(skx_kmer_options){sizeof(skx_kmer_options), UINT64_MAX, 0, both},
-                    &expected);
+    check_histogram(index, (skx_kmer_options){size, 2, 0, true, both}, &expected);
+    triples_add(&expected, 2 * COPIES - 40, 1, 0);
+    check_histogram(index, (skx_kmer_options){size, 41, 0, true, both}, &expected);
+    check_histogram(index, (skx_kmer_options){size, UINT64_MAX, 0, true, both}, &expected);
     skx_close(both);
+    skx_close(index);
+}
+
+/* The two forms of a k-mer around the middle of a hairpin agree in more than a word. */
+static void long_kmers_meet_their_reverse_complements(void **state)
+{
+    (void)state;
+    enum { ARM = 60, HAIRPIN = 2 * ARM + 1, K = HAIRPIN - 2 };
+    char letters[2 * HAIRPIN + 2] = {0};
+    uint64_t seed = 1;
+    for (size_t i = 0; i < ARM; i++)
+        letters[i] = "ACGT"[random_below(&seed, 4)];
+    letters[ARM] = 'A';
+    model_reverse_complement(letters, ARM, letters + ARM + 1);
+    letters[HAIRPIN] = 'N';
+    model_reverse_complement(letters, HAIRPIN, letters + HAIRPIN + 1);
+    skx_index *index = index_of_files(SKX_ALPHABET_DNA, (const char *[]){"g", letters, NULL});
+    triples expected = {0};
+    triples_add(&expected, 2, 3, 0);
+    check_histogram(index, (skx_kmer_options){sizeof(skx_kmer_options), K, 0, true, NULL},
+                    &expected);
     skx_close(index);
 }
 
@@ -117,7 +149,11 @@ static void wrong_options_are_refused(void **state)
     (void)state;
     const skx_index *index = model_get(0)->index;
     skx_error error;
-    const skx_kmer_options wrong[] = {{sizeof *wrong, 0, 0, NULL}, {sizeof *wrong, 3, 0, index}};
+    const skx_kmer_options wrong[] = {
+        {sizeof *wrong, 0, 0, false, NULL},
+        {sizeof *wrong, 3, 0, true, index},
+        {sizeof *wrong, 3, 0, true, NULL},
+        {sizeof *wrong, 3, 0, false, model_both_strands(model_get(0))}};
     for (size_t i = 0; i < SKX_COUNT_OF(wrong); i++)
         assert_int_equal(skx_kmers(index, &wrong[i], NULL, gather_spans, NULL, &error),
                          SKX_ERROR_ARGUMENT);
@@ -130,6 +166,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(kmers_and_their_histogram_are_true),
                                        cmocka_unit_test(large_counts_have_bins_of_their_own),
+                                       cmocka_unit_test(long_kmers_meet_their_reverse_complements),
                                        cmocka_unit_test(wrong_options_are_refused)};
     return cmocka_run_group_tests(tests, NULL, model_free_all);
 }

@@ -76,15 +76,29 @@ static size_t occurrences(const index_model *model, const char *symbols, size_t 
     return count;
 }
 
-/* No extension by one symbol, on either side, occurs twice. */
-static bool is_supermaximal(const index_model *model, size_t start, size_t length)
+static bool occurs_twice(const index_model *model, const char *symbols, size_t length,
+                         bool both_strands)
 {
+    static char reversed[MODEL_MAX_LENGTH];
+    size_t count = occurrences(model, symbols, length, 1);
+    if (both_strands) {
+        model_reverse_complement(symbols, length, reversed);
+        count += occurrences(model, reversed, length, 1);
+    }
+    return count > 1;
+}
+
+/* No extension by one symbol, on either side, occurs twice. */
+static bool is_supermaximal(const index_model *model, size_t start, size_t length,
+                            bool both_strands)
+{
+    const char *repeat = model->symbols + start;
     for (size_t at = 0; at < model->length; at++) {
         if (model->suffix_length[at] <= length)
             continue;
-        const char *longer = model->symbols + at, *repeat = model->symbols + start;
+        const char *longer = model->symbols + at;
         if ((memcmp(longer, repeat, length) == 0 || memcmp(longer + 1, repeat, length) == 0) &&
-            occurrences(model, longer, length + 1, 1) > 1)
+            occurs_twice(model, longer, length + 1, both_strands))
             return false;
     }
     return true;
@@ -112,7 +126,9 @@ static void check_pairs(const index_model *model, const triples *all, skx_repeat
     for (size_t i = 0; i < all->count; i++) {
         const uint64_t *pair = all->rows[i];
         if (pair[2] < longest ||
-            (options.supermaximal && !is_supermaximal(model, pair[0], pair[2])))
+            (options.supermaximal &&
+             !(is_supermaximal(model, pair[0], pair[2], options.both_strands) &&
+               is_supermaximal(model, pair[1], pair[2], options.both_strands))))
             continue;
         if (is_too_frequent(model, &options, pair))
             should_drop = true;
@@ -155,6 +171,9 @@ static void inverted_pairs_are_the_maximal_matches_between_strands(void **state)
         check_pairs(model, &all, (skx_repeat_options){.both_strands = both});
         check_pairs(model, &all, (skx_repeat_options){.both_strands = both, .longest = true});
         check_pairs(model, &all, (skx_repeat_options){.both_strands = both, .max_occurrences = 4});
+        if (all.count * model->length < 5000000)
+            check_pairs(model, &all,
+                        (skx_repeat_options){.both_strands = both, .supermaximal = true});
         free(all.rows);
     }
 }

@@ -9,7 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { USUAL_HIGH = 10000, SPELT_BYTES = 1 << 16 };
+enum { USUAL_HIGH = 10000, SPELT_BYTES = 1 << 16, LONGEST_SEARCHED = 1024 };
 
 static struct {
     uint64_t k, min_count, high;
@@ -122,14 +122,22 @@ static skx_status tally(survey_job *survey, const skx_kmer_options *counting, wr
     return status;
 }
 
+/* A search reads the index at random, and its time grows with k. */
+static bool needs_both_strands(const index_job *job)
+{
+    return given.canonical && (!given.histogram || given.k > LONGEST_SEARCHED ||
+                               job->info.file_bytes > job->resources.memory);
+}
+
 static skx_status count(survey_job *survey, skx_error *error)
 {
     output_file picture = {0};
     skx_status status =
         given.plot ? job_open_picture(&survey->job, &picture, given.plot, error) : SKX_OK;
-    if (status == SKX_OK && given.canonical)
+    if (status == SKX_OK && needs_both_strands(&survey->job))
         status = survey_build_both_strands(survey, error);
-    skx_kmer_options counting = {sizeof counting, given.k, given.min_count, survey->both_strands};
+    skx_kmer_options counting = {sizeof counting, given.k, given.min_count, given.canonical,
+                                 survey->both_strands};
     if (status == SKX_OK)
         status = given.histogram
                      ? tally(survey, &counting, given.plot ? &picture.writer : NULL, error)
@@ -154,7 +162,7 @@ const command_spec kmers_command = {
     .description =
         "Prints each distinct k-mer and its count, in lexicographic order. The histogram "
         "is as 'jellyfish histo' prints it.\n"
-        "--canonical first builds a temporary index of both strands.",
+        "--canonical may first build a temporary index of both strands.",
     .example = "skewdex kmers -k 21 --histogram genome.skx",
     .options = options,
     .least_operands = 1,

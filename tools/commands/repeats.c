@@ -56,8 +56,6 @@ static skx_status run(operand_list operands, skx_error *error)
                         "--max-occurrences");
     if (given.max_period && !given.tandem)
         return skx_fail(error, SKX_ERROR_ARGUMENT, "--max-period goes with --tandem");
-    if (given.inverted && pairs->supermaximal)
-        return skx_fail(error, SKX_ERROR_ARGUMENT, "choose one of --inverted and --supermaximal");
     return survey_run(operands.words[0], given.tandem ? print_tandem : print_pairs, error);
 }
 
