@@ -195,7 +195,7 @@ skx_status skx_crew_run_until(skx_crew *crew, uint64_t *next, uint64_t count, sk
                    .begun = *next,
                    .done = *next,
                    .status = skx_crew_wait(crew)};
-#pragma omp parallel num_threads(crew->threads) if (count - *next > 1)
+#pragma omp parallel num_threads(crew->threads) if (count - *next > 1 && !crew->is_solo)
     work(&jobs, &crew->workers[omp_get_thread_num()]);
     *next = jobs.begun;
     crew->stopped_clean = jobs.status == SKX_OK && jobs.is_cancelled;

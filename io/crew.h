@@ -44,6 +44,7 @@ typedef struct skx_crew {
     skx_error *error;
     skx_fleet *fleet, alone;
     struct skx_checkpoints *checkpoints; /* NULL for none */
+    bool is_solo; /* its user sets this while jobs take less time than waking the threads would */
     pthread_mutex_t lock;
 
     /* Progress. The crew's user sets the stage and the span, and frames divide the span. */

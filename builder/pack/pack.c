@@ -138,6 +138,11 @@ static skx_status write_sections(packing *self, unsigned entry_width)
     return status == SKX_OK ? skx_writer_flush(writer) : status;
 }
 
+static bool has_few_rows(const skx_header *header)
+{
+    return header->records + header->runs + header->other_spans + header->lower_spans < 1 << 16;
+}
+
 skx_status skx_pack(skx_crew *crew, skx_writer *writer, const skx_build_options *options,
                     unsigned entry_width, skx_error *error)
 {
@@ -155,8 +160,10 @@ skx_status skx_pack(skx_crew *crew, skx_writer *writer, const skx_build_options 
     self->options = options;
     self->gathered.writer = writer;
     skx_status status = read_inputs(self);
+    crew->is_solo = has_few_rows(&writer->header);
     if (status == SKX_OK)
         status = write_sections(self, entry_width);
+    crew->is_solo = false;
     if (status != SKX_OK)
         *error = *crew->error;
     skx_text_packer_close(&self->gathered.text);

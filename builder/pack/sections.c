@@ -124,13 +124,6 @@ static skx_status section_job(void *context, skx_worker *worker, uint64_t number
 
 skx_status skx_write_tables(skx_gathered *gathered)
 {
-    enum { SECTIONS = SKX_SECTION_RUN_DIRECTORY - SKX_SECTION_TEXT, FEW_ROWS = 1 << 16 };
-    skx_crew *crew = gathered->writer->crew;
-    const skx_header *header = &gathered->writer->header;
-    if (header->records + header->runs + header->other_spans + header->lower_spans > FEW_ROWS)
-        return skx_crew_run(crew, SECTIONS, section_job, gathered);
-    skx_status status = SKX_OK; /* waking the threads would take longer than the work */
-    for (uint64_t number = 0; number < SECTIONS && status == SKX_OK; number++)
-        status = section_job(gathered, crew->workers, number);
-    return status;
+    return skx_crew_run(gathered->writer->crew, SKX_SECTION_RUN_DIRECTORY - SKX_SECTION_TEXT,
+                        section_job, gathered);
 }
