@@ -38,7 +38,7 @@ static bool is_taken(const partner_set *set, uint64_t slot)
 static uint64_t *slot_of(const partner_set *set, const skx_bytes *table, uint32_t record)
 {
     uint64_t *slots = table->data, mask = table->length / sizeof *slots - 1;
-    uint64_t at = record * 0x9E3779B97F4A7C15 >> (64 - skx_bit_width(mask));
+    uint64_t at = record * 0x9E3779B97F4A7C15 >> 31 & mask;
     while (is_taken(set, slots[at]) && (uint32_t)slots[at] != record)
         at = (at + 1) & mask;
     return &slots[at];
