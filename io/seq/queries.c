@@ -1,7 +1,6 @@
 #include "io/seq/queries.h"
 
 #include "io/bits.h"
-#include "io/seq/bytes.h"
 #include "io/seq/patterns.h"
 #include "io/seq/records.h"
 
@@ -14,9 +13,8 @@ struct skx_queries {
     skx_pattern_list list;
     bool has_any, has_warned;
 
-    /* The batch. Until it is complete, and the text stays in place, its rows hold only lengths. */
-    skx_bytes rows;
-    skx_bytes text; /* each query's name, empty if it has none, and its letters; both terminated */
+    /* Until a batch is complete, and its text stays in place, its rows hold only lengths. */
+    skx_query_room own_room, *room;
 };
 
 static bool is_list(skx_scanner *scanner, skx_query_kind kind)
@@ -35,8 +33,6 @@ skx_status skx_queries_open(skx_queries **queries, const char *path, skx_query_k
     if (!self)
         return SKX_ERROR_MEMORY;
     self->kind = kind;
-    self->rows = self->text = (skx_bytes){.ledger = options->ledger, .purpose = "holding a query"};
-    self->text.temp_dir = options->temp_dir;
     bool is_raw = options->alphabet == SKX_ALPHABET_TEXT && kind == SKX_QUERY_SEQUENCES;
     skx_status status = skx_scanner_open(&self->scanner, path,
                                          is_raw ? SKX_SCAN_BYTES : SKX_SCAN_TEXT, options, error);
@@ -44,11 +40,13 @@ skx_status skx_queries_open(skx_queries **queries, const char *path, skx_query_k
         status = is_list(self->scanner, kind)
                      ? skx_pattern_list_open(&self->list, self->scanner, error)
                      : skx_records_adopt(&self->records, self->scanner, error);
-    if (status == SKX_OK)
-        *queries = self;
-    else
+    if (status != SKX_OK) {
         skx_queries_close(self);
-    return status;
+        return status;
+    }
+    skx_queries_use_room(self, &self->own_room);
+    *queries = self;
+    return SKX_OK;
 }
 
 void skx_queries_close(skx_queries *queries)
@@ -57,9 +55,23 @@ void skx_queries_close(skx_queries *queries)
         return;
     skx_records_close(queries->records);
     skx_lines_close(queries->list.lines);
-    skx_bytes_free(&queries->rows);
-    skx_bytes_free(&queries->text);
+    skx_query_room_free(&queries->own_room);
     skx_release(queries);
+}
+
+void skx_query_room_free(skx_query_room *room)
+{
+    skx_bytes_free(&room->rows);
+    skx_bytes_free(&room->text);
+}
+
+void skx_queries_use_room(skx_queries *queries, skx_query_room *room)
+{
+    const skx_read_options *options = &queries->scanner->options;
+    queries->room = room;
+    room->rows.ledger = room->text.ledger = options->ledger;
+    room->rows.purpose = room->text.purpose = "holding a query";
+    room->text.temp_dir = options->temp_dir;
 }
 
 static skx_status add_string(skx_bytes *text, const char *string, size_t length, skx_error *error)
@@ -72,7 +84,7 @@ static skx_status add_string(skx_bytes *text, const char *string, size_t length,
  */
 static skx_status read_record(skx_queries *self, skx_query *query, skx_error *error)
 {
-    skx_bytes *text = &self->text;
+    skx_bytes *text = &self->room->text;
     const char *name = NULL;
     skx_status status = skx_records_next(self->records, &name, error);
     if (status != SKX_OK || !name)
@@ -116,8 +128,9 @@ static skx_status read_pattern(skx_queries *self, skx_query *query, skx_error *e
         return SKX_OK;
     self->has_any |= pattern.length > 0;
     *query = (skx_query){.name_length = name.length, .length = pattern.length};
-    status = add_string(&self->text, name.text, name.length, error);
-    return status == SKX_OK ? add_string(&self->text, pattern.text, pattern.length, error) : status;
+    status = add_string(&self->room->text, name.text, name.length, error);
+    return status == SKX_OK ? add_string(&self->room->text, pattern.text, pattern.length, error)
+                            : status;
 }
 
 static void point_into_text(skx_query *queries, size_t count, const char *text)
@@ -136,8 +149,8 @@ static void point_into_text(skx_query *queries, size_t count, const char *text)
 skx_status skx_queries_next(skx_queries *queries, size_t max_count, uint64_t max_bytes,
                             skx_query_batch *batch, skx_error *error)
 {
-    skx_bytes *rows = &queries->rows;
-    skx_bytes *text = &queries->text;
+    skx_bytes *rows = &queries->room->rows;
+    skx_bytes *text = &queries->room->text;
     size_t count = 0;
     *batch = (skx_query_batch){0};
     rows->length = text->length = 0;

@@ -2,6 +2,7 @@
 #ifndef SKX_IO_SEQ_QUERIES_H
 #define SKX_IO_SEQ_QUERIES_H
 
+#include "io/seq/bytes.h"
 #include "io/seq/options.h"
 
 /* FASTA, FASTQ and 2bit give a query for each record. The kinds differ on any other file, and on
@@ -34,6 +35,17 @@ SKX_CHECK skx_status skx_queries_open(skx_queries **queries, const char *path, s
  * next call. After a failure, the reader can only be closed. */
 SKX_CHECK skx_status skx_queries_next(skx_queries *queries, size_t max_count, uint64_t max_bytes,
                                       skx_query_batch *batch, skx_error *error);
+
+/* Where a batch lies. Ready for use when zero. */
+typedef struct {
+    skx_bytes rows;
+    skx_bytes text; /* each query's name, empty if it has none, and its letters; both terminated */
+} skx_query_room;
+
+/* From now on a batch goes to `room`, and lasts until the next one that does. Threads that take
+ * turns at a reader thus keep their batches, each in its own cache. */
+void skx_queries_use_room(skx_queries *queries, skx_query_room *room);
+void skx_query_room_free(skx_query_room *room);
 
 /* NULL is ignored. */
 void skx_queries_close(skx_queries *queries);

@@ -281,7 +281,7 @@ static skx_status find_all(index_job *job, operand_list typed, skx_error *error)
 {
     skx_ledger ledger = {.limit = job->resources.memory / 2};
     skx_read_options reading = job_read_options(job, &ledger);
-    find_context find = {.index = job->index, .source = {.typed = typed, .ledger = &ledger}};
+    find_context find = {.index = job->index, .source = {.typed = typed}};
     relay_work work = {.stage = "patterns",
                        .total = given.file ? 0 : typed.count,
                        .batch_limit = PATTERN_BATCH,

@@ -6,20 +6,21 @@
 #include "io/seq/queries.h"
 #include "tools/cli/options.h"
 
-enum { PATTERN_BATCH = 2048, PATTERN_BATCH_BYTES = 256 << 10 };
+enum {
+    PATTERN_BATCH = 2048,
+    PATTERN_BATCH_BYTES = 240 << 10 /* its room doubles, and then stays at 256 KiB */
+};
 
 typedef struct {
     operand_list typed;
     skx_queries *file; /* may be NULL */
-    skx_ledger *ledger;
     double share_read; /* of the file */
 } pattern_source;
 
 /* Ready for use when zero. */
 typedef struct {
     skx_string names[PATTERN_BATCH], letters[PATTERN_BATCH];
-    char *bytes;
-    size_t capacity;
+    skx_query_room room;
 } pattern_batch;
 
 /* Loads up to `*count` patterns, at most PATTERN_BATCH, and sets `*count`: 0 at the end. */
