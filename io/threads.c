@@ -5,10 +5,11 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
-static bool is_unlimited(int resource)
+static bool has_unlimited_space(void)
 {
-    struct rlimit limit;
-    return getrlimit(resource, &limit) == 0 && limit.rlim_cur == RLIM_INFINITY;
+    struct rlimit all, data;
+    return getrlimit(RLIMIT_AS, &all) == 0 && all.rlim_cur == RLIM_INFINITY &&
+           getrlimit(RLIMIT_DATA, &data) == 0 && data.rlim_cur == RLIM_INFINITY;
 }
 
 static void *pass_gate(void *gate)
@@ -38,8 +39,7 @@ static bool can_start(unsigned count)
 void skx_secure_threads(unsigned threads)
 {
     /* Under a limit on the address space, buffers could take the stacks' room meanwhile. */
-    bool has_room =
-        is_unlimited(RLIMIT_AS) && is_unlimited(RLIMIT_DATA) && !getenv("OMP_STACKSIZE");
+    bool has_room = has_unlimited_space() && !getenv("OMP_STACKSIZE");
     if (threads == 1 || (has_room && can_start(threads - 1)))
         return;
 #pragma omp parallel num_threads(threads)

@@ -2,24 +2,14 @@
 
 #include "io/error.h"
 
-enum { WORD_BASES = 32 };
-
-static uint64_t reverse_complement_word(uint64_t word)
-{
-    const uint64_t nibbles = 0x0F0F0F0F0F0F0F0F, pairs = 0x3333333333333333;
-    word = __builtin_bswap64(~word);
-    word = (word >> 4 & nibbles) | (word & nibbles) << 4;
-    return (word >> 2 & pairs) | (word & pairs) << 2;
-}
-
 void skx_reverse_complement(const uint64_t *words, uint64_t start, uint64_t length,
                             uint64_t *reversed)
 {
-    for (; length >= WORD_BASES; length -= WORD_BASES)
+    for (; length >= SKX_WORD_BASES; length -= SKX_WORD_BASES)
         *reversed++ =
-            reverse_complement_word(skx_bits_at(words, 2 * (start + length - WORD_BASES)));
+            skx_reverse_complement_word(skx_bits_at(words, 2 * (start + length - SKX_WORD_BASES)));
     if (length > 0)
-        *reversed = reverse_complement_word(skx_bits_at(words, 2 * start)) << (64 - 2 * length);
+        *reversed = skx_reverse_complement_word(skx_bits_at(words, 2 * start)) << (64 - 2 * length);
 }
 
 skx_status skx_choose_strands(const skx_index *index, skx_strands strands, bool *forward,

@@ -4,7 +4,7 @@
 
 #include "index/index.h"
 
-enum { SKX_NO_SYMBOL = 256 };
+enum { SKX_NO_SYMBOL = 256, SKX_WORD_BASES = 32 };
 
 /* The code of a query's letter, in either case, or SKX_NO_SYMBOL. */
 static inline unsigned skx_letter_code(skx_alphabet alphabet, char letter)
@@ -46,6 +46,14 @@ static inline bool skx_pack_letters(const skx_index *index, const char *letters,
 {
     skx_letter_packer *pack = SKX_KERNEL_FOR(index->isa, skx_letter_packer);
     return pack((skx_alphabet)index->header.alphabet, letters, length, words);
+}
+
+static inline uint64_t skx_reverse_complement_word(uint64_t word)
+{
+    const uint64_t nibbles = 0x0F0F0F0F0F0F0F0F, pairs = 0x3333333333333333;
+    word = __builtin_bswap64(~word);
+    word = (word >> 4 & nibbles) | (word & nibbles) << 4;
+    return (word >> 2 & pairs) | (word & pairs) << 2;
 }
 
 /* Packs the reverse complement of `length` bases from `start` on. Reads one word past theirs. */

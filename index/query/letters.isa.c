@@ -25,8 +25,6 @@ SKX_INLINE bool pack_plainly(skx_alphabet alphabet, unsigned bits, const char *l
 #if defined(__AVX2__)
 #include <immintrin.h>
 
-enum { WORD_BASES = 32 };
-
 /* The low four bits of a letter tell which base it can be. Clears bits of `valid` if it is not. */
 SKX_INLINE uint64_t pack_32_bases(const char *letters, unsigned *valid)
 {
@@ -50,13 +48,13 @@ SKX_INLINE uint64_t pack_32_bases(const char *letters, unsigned *valid)
 static bool pack_bases(const char *letters, uint64_t length, uint64_t *words)
 {
     unsigned valid = UINT32_MAX;
-    uint64_t whole = length / WORD_BASES, rest = length % WORD_BASES;
+    uint64_t whole = length / SKX_WORD_BASES, rest = length % SKX_WORD_BASES;
     for (uint64_t i = 0; i < whole; i++)
-        words[i] = pack_32_bases(letters + WORD_BASES * i, &valid);
+        words[i] = pack_32_bases(letters + SKX_WORD_BASES * i, &valid);
     if (rest > 0 && whole > 0) {
-        words[whole] = pack_32_bases(letters + length - WORD_BASES, &valid) << (64 - 2 * rest);
+        words[whole] = pack_32_bases(letters + length - SKX_WORD_BASES, &valid) << (64 - 2 * rest);
     } else if (rest > 0) {
-        char padded[WORD_BASES];
+        char padded[SKX_WORD_BASES];
         memset(padded, 'A', sizeof padded);
         memcpy(padded, letters, rest);
         words[0] = pack_32_bases(padded, &valid);

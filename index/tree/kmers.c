@@ -5,6 +5,7 @@
 #include "index/query/letters.h"
 #include "index/query/scan.h"
 #include "index/query/search.h"
+#include "index/tree/sieve.h"
 #include "index/tree/traverse.h"
 #include "io/radix.h"
 
@@ -14,6 +15,7 @@ typedef struct {
     skx_kmer_options options;
     const skx_index *scanned;
     skx_survey survey;
+    skx_sieve sieve;
 
     /* Counts below DENSE_COUNTS are tallied in each lane's workspace. The others are few.
      * Each is listed doubled, plus one if it takes an earlier tally back. */
@@ -142,61 +144,58 @@ static void tally_repeated(void *context, skx_lane *lane, const skx_visit *visit
     }
 }
 
-/* K-mers of one block of a scan, whose reverse complements are searched for together. */
-typedef struct {
-    size_t count;
-    size_t places[SKX_SEARCH_BATCH]; /* in the block */
-    skx_pattern reversed[SKX_SEARCH_BATCH];
-} strand_batch;
-
-static void join_batch(kmer_count *self, skx_lane *lane, const skx_scan *scan, strand_batch *batch)
+/* Where the k-mer at one of these places of the scan's block has a greater reverse complement in
+ * the text, makes one tally of their two. */
+static void join_batch(kmer_count *self, skx_lane *lane, const skx_scan *scan, const size_t *places,
+                       size_t count)
 {
-    const uint64_t k = self->options.k;
-    skx_interval found[SKX_SEARCH_BATCH];
-    skx_find_intervals(self->scanned, batch->reversed, batch->count, found);
-    for (size_t i = 0; i < batch->count; i++) {
-        size_t place = batch->places[i];
-        if (found[i].first <= scan->first + place ||
-            skx_text_suffix_length(&self->scanned->text, scan->positions[place]) < k)
-            continue;
-        uint64_t count = ranks_from(scan, place, k).count;
-        tally(self, lane, count, true);
-        tally(self, lane, found[i].count, true);
-        tally(self, lane, count + found[i].count, false);
-    }
-    batch->count = 0;
-}
-
-/* Where a k-mer and its reverse complement both occur, makes one tally of their two. Only the
- * lesser looks for the other, which halves the searches. */
-static void join_strands(void *context, skx_lane *lane, uint64_t first, uint64_t end)
-{
-    kmer_count *self = context;
     const skx_text *text = &self->scanned->text;
     const uint64_t k = self->options.k, stride = skx_packed_words(self->scanned, k);
-    if (lane->status == SKX_OK)
-        lane->status = skx_bytes_reserve(
-            &lane->list, 8 * stride * SKX_SEARCH_BATCH + SKX_TEXT_PADDING, lane->worker->error);
-    strand_batch batch = {0};
+    skx_pattern reversed[SKX_SEARCH_BATCH];
+    skx_interval found[SKX_SEARCH_BATCH];
+    for (size_t i = 0; i < count; i++) {
+        uint64_t *words = (uint64_t *)lane->list.data + stride * i;
+        skx_reverse_complement(text->words, scan->positions[places[i]], k, words);
+        reversed[i] = (skx_pattern){.words = words, .length = k};
+    }
+    skx_find_intervals(self->scanned, reversed, count, found);
+    for (size_t i = 0; i < count; i++) {
+        if (found[i].first <= scan->first + places[i] ||
+            skx_text_suffix_length(text, scan->positions[places[i]]) < k)
+            continue;
+        uint64_t own = ranks_from(scan, places[i], k).count;
+        tally(self, lane, own, true);
+        tally(self, lane, found[i].count, true);
+        tally(self, lane, own + found[i].count, false);
+    }
+}
+
+static void join_range(void *context, skx_lane *lane, uint64_t first, uint64_t end)
+{
+    kmer_count *self = context;
+    uint64_t words = skx_packed_words(self->scanned, self->options.k) * SKX_SEARCH_BATCH;
+    lane->status =
+        skx_bytes_reserve(&lane->list, 8 * words + SKX_TEXT_PADDING, lane->worker->error);
     skx_scan scan;
     skx_scan_start(&scan, self->scanned, SKX_SCAN_BOTH, first, end);
     while (skx_lane_is_live(lane) && skx_scan_next(&scan)) {
-        for (size_t i = 0; i < scan.count; i++)
-            skx_text_prefetch(text, scan.positions[i]);
-        for (size_t i = 0; i < scan.count; i++) {
-            uint64_t position = scan.positions[i];
-            if (scan.lcp[i] >= k || k > text->length - position)
-                continue;
-            uint64_t *words = (uint64_t *)lane->list.data + stride * batch.count;
-            skx_reverse_complement(text->words, position, k, words);
-            batch.places[batch.count] = i;
-            batch.reversed[batch.count] = (skx_pattern){.words = words, .length = k};
-            batch.count += skx_text_head(text, position, k) <= words[0];
-            if (batch.count == SKX_SEARCH_BATCH)
-                join_batch(self, lane, &scan, &batch);
-        }
-        join_batch(self, lane, &scan, &batch);
+        size_t places[SKX_SCAN_BLOCK], count = skx_sieve_block(&self->sieve, &scan, places);
+        for (size_t done = 0; done < count; done += SKX_SEARCH_BATCH)
+            join_batch(self, lane, &scan, places + done, skx_min(count - done, SKX_SEARCH_BATCH));
     }
+}
+
+static skx_status join_strands(kmer_count *self)
+{
+    const skx_header *header = &self->scanned->header;
+    if (self->options.k > header->length)
+        return SKX_OK;
+    skx_status status = skx_sieve_fill(&self->sieve, &self->survey, self->options.k);
+    if (status == SKX_OK)
+        status = skx_survey_run(&self->survey, "other strand", header->suffixes, SKX_RESIDENT_RANKS,
+                                join_range, self);
+    skx_release(self->sieve.words);
+    return status;
 }
 
 static uint64_t kmer_places(const skx_text *text, uint64_t k)
@@ -261,10 +260,8 @@ skx_status skx_kmer_histogram(const skx_index *index, const skx_kmer_options *op
     skx_traversal traversal = {"k-mers", self.options.k, self.options.k, tally_repeated, &self};
     if (status == SKX_OK)
         status = skx_survey_traverse(&self.survey, &traversal);
-    if (status == SKX_OK && self.options.canonical && !self.options.both_strands &&
-        self.options.k <= index->header.length)
-        status = skx_survey_run(&self.survey, "other strand", index->header.suffixes,
-                                SKX_RESIDENT_RANKS, join_strands, &self);
+    if (status == SKX_OK && self.options.canonical && !self.options.both_strands)
+        status = join_strands(&self);
     if (status == SKX_OK && !stream_bins(&self, sink, context))
         status = skx_cancelled(error);
     skx_release(self.large);

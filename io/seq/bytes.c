@@ -19,7 +19,7 @@ enum {
 
 static void replace(skx_bytes *bytes, skx_bytes moved)
 {
-    if (bytes->length > 0)
+    if (bytes->data)
         memcpy(moved.data, bytes->data, bytes->length);
     moved.length = bytes->length;
     skx_bytes_free(bytes);
