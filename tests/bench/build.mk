@@ -12,3 +12,10 @@ bench: all $(BUILD)/bench/simulate $(BUILD)/bench/divsufsort_kasai
 	$(PYTHON) tests/bench/compare.py --build $(BUILD) $(BENCH) $(FASTA)
 
 pytest/bench: $(BUILD)/bench/divsufsort_kasai
+
+.PHONY: bench-resume bench-ranks
+bench-resume: all
+	$(PYTHON) tests/bench/resume.py --build $(BUILD) $(FASTA) $(BENCH)
+
+bench-ranks: all mpi
+	$(PYTHON) tests/bench/ranks.py --build $(BUILD) $(FASTA) $(BENCH)
