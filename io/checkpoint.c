@@ -6,6 +6,8 @@
 
 #define SHORTEST_GAP 0.1 /* seconds */
 #define LONGEST_GAP 600.0
+#define LONG_SYNC 0.05
+#define PAUSE_PER_SYNC 4
 #define GAP_PER_COST 50
 #define BATCHES_PER_JOB 16
 #define LEAST_FRACTION 0.25 /* that a forecast of the job's time may divide by */
@@ -59,25 +61,57 @@ static void *commit(void *context)
     return NULL;
 }
 
+/* Some disks serve nothing else while they empty their cache. Where a commit has shown that to take
+ * long, it is emptied often, in pauses so short that the workers' buffers bridge them. */
+static void *commit_and_trickle(void *context)
+{
+    skx_checkpoints *self = context;
+    double began = now();
+    commit(self);
+    self->trickles |= now() - began > LONG_SYNC;
+    for (double pause = SHORTEST_GAP; self->trickles && self->failure.status == SKX_OK;) {
+        double until = skx_seconds_on(CLOCK_REALTIME) + pause;
+        struct timespec deadline = {(time_t)until, (long)(fmod(until, 1) * 1e9)};
+        if (sem_timedwait(&self->dismissal, &deadline) == 0)
+            break;
+        began = now();
+        if (skx_file_sync(self->output, &self->failure) == SKX_OK)
+            pause = fmax(SHORTEST_GAP, PAUSE_PER_SYNC * (now() - began));
+    }
+    return NULL;
+}
+
 static skx_status await_commit(skx_checkpoints *self, skx_error *error)
 {
-    if (self->has_committer)
+    if (self->has_committer) {
+        sem_post(&self->dismissal);
         pthread_join(self->committer, NULL);
+        sem_destroy(&self->dismissal);
+    }
     self->has_committer = false;
     if (self->failure.status != SKX_OK)
         *error = self->failure;
     return self->failure.status;
 }
 
-static skx_status start_commit(skx_checkpoints *self)
+static bool start_committer(skx_checkpoints *self)
 {
     pthread_attr_t attributes;
+    if (pthread_attr_init(&attributes) != 0)
+        return false;
+    (void)pthread_attr_setstacksize(&attributes, COMMITTER_STACK); /* or the default will do */
+    sem_init(&self->dismissal, 0, 0);
+    bool runs = pthread_create(&self->committer, &attributes, commit_and_trickle, self) == 0;
+    if (!runs)
+        sem_destroy(&self->dismissal);
+    pthread_attr_destroy(&attributes);
+    return runs;
+}
+
+static skx_status start_commit(skx_checkpoints *self)
+{
     self->is_committing = true;
-    if (self->gap == 0 && pthread_attr_init(&attributes) == 0) {
-        (void)pthread_attr_setstacksize(&attributes, COMMITTER_STACK); /* or the default will do */
-        self->has_committer = pthread_create(&self->committer, &attributes, commit, self) == 0;
-        pthread_attr_destroy(&attributes);
-    }
+    self->has_committer = self->gap == 0 && start_committer(self);
     if (self->has_committer)
         return SKX_OK;
     commit(self);

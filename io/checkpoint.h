@@ -20,6 +20,8 @@
 #include "io/archive.h"
 #include "io/crew.h"
 
+#include <semaphore.h>
+
 typedef struct skx_frame {
     skx_crew *crew;
     struct skx_frame *outer;
@@ -75,7 +77,8 @@ typedef struct skx_checkpoints {
     skx_crew *crew;
     skx_archive saved;
     pthread_t committer;
-    bool has_committer;
+    sem_t dismissal;
+    bool has_committer, trickles;
     atomic_bool is_committing;
     skx_error failure; /* the committer's */
 } skx_checkpoints;
