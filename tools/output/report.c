@@ -88,9 +88,6 @@ void report_put_plan(writer *out, const skx_build_report *report)
         put_format(out,
                    "ranks            %u, each with those threads, memory and temporary files\n",
                    report->ranks);
-    if (report->resumed_seconds > 0)
-        put_format(out, "done already     %s of work\n",
-                   readable_time(report->resumed_seconds).text);
 }
 
 typedef struct {
