@@ -48,13 +48,6 @@ SKX_CHECK void *skx_keep_buffer(skx_archive *archive, void *buffer, uint64_t byt
 /* For an object that may be open or not: whether it was, and so whether to go on with it. */
 bool skx_keep_if(skx_archive *archive, bool is_open);
 
-/* Notes how a keeper's own call went. */
-static inline void skx_archive_note(skx_archive *archive, skx_status status)
-{
-    if (archive->status == SKX_OK)
-        archive->status = status;
-}
-
 /* Writes the last record. */
 SKX_CHECK skx_status skx_archive_flush(skx_archive *archive);
 

@@ -1,8 +1,8 @@
 #include "builder/pack/genomes.h"
 
 #include "index/format.h"
+#include "io/bytes.h"
 #include "io/error.h"
-#include "io/seq/bytes.h"
 #include "io/seq/options.h"
 #include "io/seq/path.h"
 

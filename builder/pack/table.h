@@ -3,7 +3,7 @@
 #ifndef SKX_BUILDER_PACK_TABLE_H
 #define SKX_BUILDER_PACK_TABLE_H
 
-#include "io/seq/bytes.h"
+#include "io/bytes.h"
 #include "io/tape.h"
 
 enum { SKX_TABLE_FIELDS = 3 };

@@ -1,8 +1,10 @@
-/* Gives the text back as it was written. */
+/* Gives the text back: as it was written, or its symbols alone. */
 #include "index/query/letters.h"
 #include "io/error.h"
 
 #include <inttypes.h>
+
+enum { PREFETCH_DISTANCE = 16 };
 
 #define FOUR(prefix) prefix "A", prefix "C", prefix "G", prefix "T"
 #define SIXTEEN(prefix) FOUR(prefix "A"), FOUR(prefix "C"), FOUR(prefix "G"), FOUR(prefix "T")
@@ -82,5 +84,25 @@ skx_status skx_extract(const skx_index *index, uint64_t start, size_t count, cha
     walk = spans_from(&index->lower_case, 2, header->lower_spans, start);
     while (next_span(&walk, start + count))
         lower(letters + (walk.start - start), walk.end - walk.start);
+    return SKX_OK;
+}
+
+skx_status skx_spell(const skx_index *index, const skx_span *spans, size_t count, char *symbols,
+                     skx_error *error)
+{
+    const skx_text text = index->text;
+    const skx_alphabet alphabet = index->header.alphabet;
+    const uint64_t word_symbols = skx_text_symbols_in(&text, 64);
+    for (size_t i = 0; i < count; i++) {
+        const skx_span span = spans[i], *soon = &spans[skx_min(i + PREFETCH_DISTANCE, count - 1)];
+        if (span.start > span.end || span.end > text.length)
+            return skx_fail(error, SKX_ERROR_ARGUMENT, "a span lies outside %s", index->path);
+        skx_text_prefetch(&text, skx_min(soon->start, text.length));
+        for (uint64_t at = span.start; at < span.end;) {
+            uint64_t word = skx_text_word(&text, at), stop = skx_min(at + word_symbols, span.end);
+            for (; at < stop; at++, word <<= text.symbol_bits)
+                *symbols++ = skx_code_letter(alphabet, (unsigned)(word >> (64 - text.symbol_bits)));
+        }
+    }
     return SKX_OK;
 }

@@ -7,7 +7,7 @@
 
 #include "index/gauge.h"
 #include "index/index.h"
-#include "io/seq/bytes.h"
+#include "io/bytes.h"
 #include "io/seq/queries.h"
 
 /* An unbroken stretch of symbols on one strand of one query. */

@@ -4,8 +4,8 @@
 #define SKX_INDEX_TREE_SURVEY_H
 
 #include "index/index.h"
+#include "io/bytes.h"
 #include "io/crew.h"
-#include "io/seq/bytes.h"
 #include "io/turns.h"
 
 /* The caller's sink. At most one kind is set. */

@@ -1,7 +1,7 @@
 #include "io/seq/lines.h"
 
 #include "io/bits.h"
-#include "io/seq/bytes.h"
+#include "io/bytes.h"
 
 struct skx_lines {
     skx_scanner *scanner;

@@ -2,7 +2,7 @@
 #ifndef SKX_IO_SEQ_QUERIES_H
 #define SKX_IO_SEQ_QUERIES_H
 
-#include "io/seq/bytes.h"
+#include "io/bytes.h"
 #include "io/seq/options.h"
 
 /* FASTA, FASTQ and 2bit give a query for each record. The kinds differ on any other file, and on

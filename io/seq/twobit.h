@@ -3,7 +3,7 @@
 #ifndef SKX_IO_SEQ_TWOBIT_H
 #define SKX_IO_SEQ_TWOBIT_H
 
-#include "io/seq/bytes.h"
+#include "io/bytes.h"
 #include "io/seq/scanner.h"
 
 /* The stretches of a record that are N, or those that are lower case. */

@@ -1,6 +1,6 @@
 /* Arrays that outgrow their ledger, and a repeat whose copies do. */
 #include "io/bits.h"
-#include "io/seq/bytes.h"
+#include "io/bytes.h"
 #include "tests/support/surveys.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* An array that grows. It lies in the ledger's memory or, if it may spill and has grown too large,
  * in a mapped temporary file, whose pages the system caches and reclaims as it does an index's. */
-#ifndef SKX_IO_SEQ_BYTES_H
-#define SKX_IO_SEQ_BYTES_H
+#ifndef SKX_IO_BYTES_H
+#define SKX_IO_BYTES_H
 
 #include "io/ledger.h"
 

@@ -1,4 +1,4 @@
-#include "io/seq/bytes.h"
+#include "io/bytes.h"
 
 #include "io/bits.h"
 #include "io/error.h"
