@@ -47,7 +47,7 @@ def events(skewdex, *words, **options):
 @pytest.mark.parametrize("call", [
     "verify", "dump", "export --lcp", "export --isa", "extract", "info --dict", "find A", "lcs",
     "lcs QUERY", "mems QUERY", "mems --statistics QUERY", "mummer -n QUERY", "kmers -k 9",
-    "repeats", "repeats --tandem", "unique", "overlaps", "palindromes", "lz"])
+    "repeats", "repeats --tandem", "unique", "overlaps", "palindromes", "lz", "tree"])
 def test_every_long_command_has_progress(skewdex, pair, call):
     command, *rest = [pair.paths[0] if word == "QUERY" else word for word in call.split()]
     assert skewdex.run(command, pair.index, *rest, "--progress", "none").stderr == ""

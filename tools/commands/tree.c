@@ -8,7 +8,10 @@
 #include <ctype.h>
 #include <inttypes.h>
 
-enum { SHOWN_SYMBOLS = 40 }; /* of one edge */
+enum {
+    SHOWN_SYMBOLS = 40, /* of one edge */
+    NODES_PER_UPDATE = 1024
+};
 
 static struct {
     const char *prefix;
@@ -21,6 +24,8 @@ static const option options[] = {
     {"depth", 0, "N", "go at most N edges down from the top", .number = &given.depth},
     {"dot", .help = "write a graph for Graphviz", .flag = &given.dot},
     {OPTION_OUTPUT},
+    {OPTION_PRELOAD},
+    {OPTION_PROGRESS},
     {0}};
 
 static bool is_leaf(skx_node node)
@@ -120,8 +125,12 @@ static skx_status put_node(index_job *job, skx_node parent, skx_node node, uint6
 static skx_status put_subtree(index_job *job, skx_node node, skx_error *error)
 {
     const skx_index *index = job->index;
+    const skx_node top = node;
     skx_node parent = {0};
-    for (uint64_t level = 0; !job->output.failure;) {
+    for (uint64_t level = 0, nodes = 0; !job->output.failure; nodes++) {
+        if (nodes % NODES_PER_UPDATE == 0)
+            progress_update(&job->meter,
+                            &(skx_progress){"leaves", node.first - top.first, top.count, 0});
         skx_status status = put_node(job, parent, node, level, error);
         if (status != SKX_OK)
             return status;
