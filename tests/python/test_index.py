@@ -1,5 +1,6 @@
 """The Python package, against naive answers."""
 import doctest
+import multiprocessing
 import os
 import random
 import subprocess
@@ -103,6 +104,17 @@ def test_lcs(index):
     length, hits = index.lcs_within()
     assert (length, hits["position"].tolist()) == (300, [900, 1213])
     assert index.lcs_within(by="record")[0] <= 7
+
+
+def test_a_forked_child_does_not_wait_for_its_parents_threads(index):
+    def search():
+        assert index.lcs(SHARED * 200, threads=2)[0].length == index.lcs_within(threads=2)[0] == 300
+
+    search()
+    child = multiprocessing.get_context("fork").Process(target=search, daemon=True)
+    child.start()
+    child.join(120)
+    assert child.exitcode == 0
 
 
 def test_text_may_hold_any_byte(tmp_path):

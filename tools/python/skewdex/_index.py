@@ -75,8 +75,15 @@ def _within(value: int, low: int, high: int, what: str) -> int:
     return int(value)
 
 
+_team_owner = 0  # the process that has started OpenMP's threads
+
+
 def _resources(threads: int) -> c.Resources:
-    return c.Resources(threads=_within(threads, 0, 2**16, "threads"))
+    """After a fork, OpenMP would wait for ever on the parent's threads."""
+    global _team_owner
+    if _within(threads, 0, 2**16, "threads") != 1:
+        _team_owner = _team_owner or os.getpid()
+    return c.Resources(threads=int(threads) if _team_owner == os.getpid() else 1)
 
 
 class Index:
