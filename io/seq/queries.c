@@ -71,7 +71,7 @@ void skx_queries_use_room(skx_queries *queries, skx_query_room *room)
     queries->room = room;
     room->rows.ledger = room->text.ledger = options->ledger;
     room->rows.purpose = room->text.purpose = "holding a query";
-    room->text.temp_dir = options->temp_dir;
+    room->rows.temp_dir = room->text.temp_dir = options->temp_dir;
 }
 
 static skx_status add_string(skx_bytes *text, const char *string, size_t length, skx_error *error)

@@ -40,6 +40,16 @@ def test_a_record_longer_than_the_budget(skewdex, long_query, call):
     assert in_little_memory(skewdex, *words) == expected and b"long" in expected
 
 
+@pytest.mark.parametrize("threads", [1, 8])
+def test_long_patterns_on_any_number_of_threads(skewdex, threads):
+    """Each thread holds a pattern, and together they outgrow the budget."""
+    genome = random_dna(random.Random(3), 1000)
+    index = skewdex.index(fasta({"genome": genome * 1000}))
+    patterns = skewdex.write("p.fa", "".join(f">p{i}\n{genome * (1000 - i)}\n" for i in range(12)))
+    counts = skewdex.rows("find", "-c", index, "-f", patterns, "-m", "8M", "-t", threads, "-T", ".")
+    assert counts == [(f"p{i}", i + 1) for i in range(12)]
+
+
 def test_matching_statistics(skewdex):
     rng = random.Random(2)
     genome = random_dna(rng, 70000)

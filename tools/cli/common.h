@@ -38,6 +38,10 @@ enum { MAX_THREADS = 4096 };
     "memory", 'm', "SIZE", "most memory to use, as in 2G (default: from the job's limits)",        \
         .size = &common.memory
 #define OPTION_TEMP_DIR(help) "temp-dir", 'T', "DIR", help, .text = &common.temp_dir
+#define OPTION_USUAL_TEMP_DIR                                                                      \
+    OPTION_TEMP_DIR("folder for temporary files (default: TMPDIR, or /tmp)")
+#define OPTION_QUERY_TEMP_DIR                                                                      \
+    OPTION_TEMP_DIR("folder for queries that exceed the memory (default: TMPDIR, or /tmp)")
 #define OPTION_NO_TEMP_DIR                                                                         \
     OPTION_TEMP_DIR("taken as by build; this command needs no temporary files")
 #define OPTION_PRELOAD                                                                             \

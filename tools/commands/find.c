@@ -35,7 +35,7 @@ static const option options[] = {
     {OPTION_OUTPUT},
     {OPTION_THREADS},
     {OPTION_MEMORY},
-    {OPTION_NO_TEMP_DIR},
+    {OPTION_QUERY_TEMP_DIR},
     {OPTION_PRELOAD},
     {OPTION_PROGRESS},
     {0}};

@@ -26,7 +26,7 @@ static const option options[] = {
     {"high", 0, "N", "put all counts above N in the histogram's last line (default: 10000)",
      .number = &given.high, .least = 1},
     {"plot", 0, "FILE", "also draw the histogram, in SVG", .text = &given.plot},
-    SURVEY_OPTIONS(OPTION_SURVEY_TEMP_DIR),
+    SURVEY_OPTIONS(OPTION_USUAL_TEMP_DIR),
     {0}};
 
 typedef struct {

@@ -22,7 +22,7 @@ static const option options[] = {
     {OPTION_OUTPUT},
     {OPTION_THREADS},
     {OPTION_MEMORY},
-    {OPTION_TEMP_DIR("folder for a query that exceeds the memory (default: TMPDIR, or /tmp)")},
+    {OPTION_QUERY_TEMP_DIR},
     {OPTION_PRELOAD},
     {OPTION_PROGRESS},
     {0}};

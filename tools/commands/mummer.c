@@ -41,7 +41,7 @@ static const option options[] = {
     {OPTION_OUTPUT},
     {OPTION_THREADS},
     {OPTION_MEMORY},
-    {OPTION_TEMP_DIR("folder for temporary files (default: TMPDIR, or /tmp)")},
+    {OPTION_USUAL_TEMP_DIR},
     {OPTION_PRELOAD},
     {OPTION_PROGRESS},
     {0}};

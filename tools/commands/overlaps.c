@@ -13,7 +13,7 @@ static const option options[] = {
     {"max-occurrences", 0, "N", "drop overlaps that occur more than N times in the index",
      .number = &given.max_occurrences, .least = 1},
     {"contained", .help = "the records that lie inside another, instead", .flag = &given.contained},
-    SURVEY_OPTIONS(OPTION_SURVEY_TEMP_DIR),
+    SURVEY_OPTIONS(OPTION_USUAL_TEMP_DIR),
     {0}};
 
 static skx_status print_contained(survey_job *survey, skx_error *error)

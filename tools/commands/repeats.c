@@ -22,7 +22,7 @@ static const option options[] = {
      .flag = &given.tandem},
     {"max-period", 0, "N", "the longest period of a tandem repeat", .number = &given.max_period,
      .least = 1},
-    SURVEY_OPTIONS(OPTION_SURVEY_TEMP_DIR),
+    SURVEY_OPTIONS(OPTION_USUAL_TEMP_DIR),
     {0}};
 
 static skx_status print_tandem(survey_job *survey, skx_error *error)

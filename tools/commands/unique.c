@@ -11,7 +11,7 @@ static const option options[] = {
      .choice = &common.strands,
      .choices =
          (const option_choice[]){{"both", SKX_STRAND_BOTH}, {"forward", SKX_STRAND_FORWARD}, {0}}},
-    SURVEY_OPTIONS(OPTION_SURVEY_TEMP_DIR),
+    SURVEY_OPTIONS(OPTION_USUAL_TEMP_DIR),
     {0}};
 
 static skx_status print_unique(survey_job *survey, skx_error *error)

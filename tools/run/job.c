@@ -1,7 +1,6 @@
 #include "tools/run/job.h"
 
-#include "io/bits.h"
-#include "io/limits.h"
+#include "index/options.h"
 #include "tools/cli/common.h"
 #include "tools/cli/message.h"
 #include "tools/cli/signals.h"
@@ -93,8 +92,11 @@ skx_status job_open_picture(const index_job *job, output_file *picture, const ch
 
 skx_read_options job_read_options(const index_job *job, skx_ledger *ledger)
 {
-    return (skx_read_options){
-        .ledger = ledger, .alphabet = job->info.alphabet, .threads = 1, .warn = message_warn};
+    return (skx_read_options){.ledger = ledger,
+                              .alphabet = job->info.alphabet,
+                              .threads = 1,
+                              .temp_dir = skx_temp_dir_or_default(common.temp_dir),
+                              .warn = message_warn};
 }
 
 skx_query_options job_query_options(const char *path)

@@ -12,8 +12,6 @@
     {                                                                                              \
         OPTION_PROGRESS                                                                            \
     }
-#define OPTION_SURVEY_TEMP_DIR                                                                     \
-    OPTION_TEMP_DIR("folder for temporary files (default: TMPDIR, or /tmp)")
 
 /* The record that was last looked up. */
 typedef struct {
