@@ -126,6 +126,8 @@ skx_status skx_build_tuned(const skx_build_options *options, const skx_tuning *t
         return skx_fleet_agree(
             fleet, skx_fail(error, SKX_ERROR_MEMORY, "the system has no memory left"), error);
     skx_status status = skx_take_options(&build->options, sizeof build->options, options, error);
+    if (status == SKX_OK && report && report->size < sizeof report->size)
+        status = skx_fail(error, SKX_ERROR_ARGUMENT, "set the report's `size` to its sizeof");
     status = skx_fleet_agree(fleet, status, error);
     if (status == SKX_OK) {
         build->tuning = *tuning;

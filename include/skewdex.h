@@ -1,14 +1,15 @@
 /* libskewdex: builds enhanced suffix arrays out of core, and answers queries from them.
  *
  * The library never prints and never exits. A function that can fail returns a status and, unless
- * that is SKX_OK, fills the caller's skx_error.
+ * that is SKX_OK, fills the caller's skx_error. A pointer may be NULL only where that is said.
  *
  * Positions, offsets and ranks are 0-based, and ranges are half-open. A position is the sum of the
- * earlier records' lengths plus the offset in the record.
+ * earlier records' lengths plus the offset in the record. Memory is given in bytes.
  *
  * A struct that may grow begins with `size`. Zero the struct and set `size` to its sizeof: zero is
  * every member's default, and a later library will touch no more than `size` bytes. What the
- * library passes to a callback, one at a time by pointer, may grow at its end too. */
+ * library passes to a callback, one at a time by pointer, may grow at its end too, and an
+ * enumeration may gain values. All else is fixed. */
 #ifndef SKEWDEX_H
 #define SKEWDEX_H
 
@@ -68,38 +69,10 @@ typedef enum {
 typedef enum { SKX_IO_AUTO = 0, SKX_IO_URING = 1, SKX_IO_PREAD = 2 } skx_io;
 
 typedef struct {
-    const char *stage;
+    const char *stage;    /* for people: another release may have other stages */
     uint64_t done, total; /* of the stage's current pass; `total` is 0 where it is not known */
     double fraction;      /* of the whole call, up to 1, never falling; 0 where it is not known */
 } skx_progress;
-
-struct skx_build_report;
-
-typedef struct {
-    size_t size;
-    const char *output;
-    const char *const *inputs;       /* one genome each; "-" is standard input */
-    const char *const *genome_names; /* one for each input, or NULL to name them after the files */
-    size_t input_count;
-    const char *temp_dir; /* NULL: the output's folder */
-    uint64_t memory;      /* bound on the resident size, in bytes; 0: from the job's limits */
-    unsigned threads;     /* 0: from the job's limits */
-    skx_alphabet alphabet;
-    skx_route route;
-    skx_io io;
-    bool skip_masked; /* lower-case letters match nothing */
-    bool force;   /* replace an output that is no index, and start on disks that look too full */
-    bool dry_run; /* read the input and report the plan; temporary and index sizes are estimates */
-    bool restart; /* start from the beginning, whatever an earlier run has left */
-    bool no_checkpoints; /* the same, and leave nothing for a later run either */
-
-    /* Callbacks may be NULL. They come from any of the build's threads, one at a time. */
-    bool (*progress)(void *context, const skx_progress *progress); /* false cancels the build */
-    void (*warn)(void *context, const char *message);
-    /* Comes once the input is read, with what a dry run would report. */
-    void (*planned)(void *context, const struct skx_build_report *plan);
-    void *context;
-} skx_build_options;
 
 enum { SKX_MAX_STAGES = 16, SKX_MAX_LEVELS = 80 };
 
@@ -115,12 +88,13 @@ typedef struct {
     uint64_t bytes_on_disk; /* written to the temporary file by this level alone */
 } skx_level_report;
 
-typedef struct skx_build_report {
+/* What a build did and cost. Its strings are constants. */
+typedef struct {
     size_t size;
     skx_route route;
     skx_io io;
     unsigned threads;
-    unsigned ranks; /* processes; with several, what was measured is the first one's */
+    unsigned ranks; /* MPI's processes, of which the first is measured: 1 but in skewdex-mpi */
     const char *instruction_set;
     uint64_t memory; /* the budget that was in force */
     uint64_t length, suffixes, index_bytes;
@@ -128,18 +102,44 @@ typedef struct skx_build_report {
     double resumed_seconds;      /* that earlier runs spent on what it took over */
     uint64_t peak_memory_bytes;  /* resident size of the whole process */
     uint64_t peak_temp_bytes, temp_bytes_written, temp_bytes_uncompressed;
-    uint64_t exchanged_bytes; /* of the arrays that ranks have combined */
-    unsigned checkpoints;
+    uint64_t exchanged_bytes; /* of the arrays that MPI's processes have combined */
+    unsigned checkpoints;     /* that this run took */
     unsigned stage_count, level_count;
     skx_stage_report stages[SKX_MAX_STAGES];
     skx_level_report levels[SKX_MAX_LEVELS];
 } skx_build_report;
 
+typedef struct {
+    size_t size;
+    const char *output;
+    const char *const *inputs;       /* one genome each; "-" is standard input */
+    const char *const *genome_names; /* one for each input, or NULL to name them after the files */
+    size_t input_count;
+    const char *temp_dir; /* NULL: the output's folder */
+    uint64_t memory;      /* bound on the resident size that it adds; 0: from the job's limits */
+    unsigned threads;     /* 0: from the job's limits */
+    skx_alphabet alphabet;
+    skx_route route;
+    skx_io io;
+    bool skip_masked; /* lower-case letters match nothing */
+    bool force;   /* replace an output that is no index, and start on disks that look too full */
+    bool dry_run; /* read the input and report the plan; temporary and index sizes are estimates */
+    bool restart; /* start from the beginning, whatever an earlier run has left */
+    bool no_checkpoints; /* the same, and leave nothing for a later run either */
+
+    /* Callbacks may be NULL. They come from any of the build's threads, one at a time. */
+    bool (*progress)(void *context, const skx_progress *progress); /* false cancels the build */
+    void (*warn)(void *context, const char *message);
+    /* Comes once the input is read, with what a dry run would report; a dry run omits it. */
+    void (*planned)(void *context, const skx_build_report *plan);
+    void *context;
+} skx_build_options;
+
 /* Builds an index. It appears under its name only when it is whole and on disk; after a failure an
  * older index of that name is as it was. `report` may be NULL.
  *
  * A build that fails or is cancelled after its first checkpoint leaves the folder OUTPUT.partial,
- * and a file in `temp_dir`. The same call then goes on from there. */
+ * and a file in `temp_dir` if that is set. The same call then goes on from there. */
 SKX_API SKX_CHECK skx_status skx_build(const skx_build_options *options, skx_build_report *report,
                                        skx_error *error);
 
@@ -200,7 +200,7 @@ typedef struct {
     size_t size;
     bool full;        /* also prove every table against the text */
     unsigned threads; /* 0: from the job's limits */
-    uint64_t memory;  /* bound on the resident size, in bytes; 0: from the job's limits */
+    uint64_t memory;  /* bound on the resident size that it adds; 0: from the job's limits */
 
     /* May be NULL. It comes from any thread, one call at a time. */
     bool (*progress)(void *context, const skx_progress *progress); /* false cancels */
@@ -218,7 +218,7 @@ SKX_API SKX_CHECK skx_status skx_verify(const char *path, const skx_verify_optio
 typedef struct {
     size_t size;
     unsigned threads;     /* 0: from the job's limits */
-    uint64_t memory;      /* for buffers, in bytes; 0: from the job's limits */
+    uint64_t memory;      /* for buffers; 0: from the job's limits */
     const char *temp_dir; /* NULL: TMPDIR, or /tmp */
 
     /* Both may be NULL. They come from any thread, one at a time, but perhaps while a sink runs. */
@@ -227,8 +227,9 @@ typedef struct {
     void *context;
 } skx_resources;
 
-/* A sink takes a query's results, block by block, in order, one call at a time. A block lives until
- * the sink returns. Returning false ends the query with SKX_ERROR_CANCELLED. */
+/* A sink takes a query's results, block by block, in order, one call at a time, on any of the
+ * query's threads. It may query the index. A block, and what it points to, lives until the sink
+ * returns. Returning false ends the query with SKX_ERROR_CANCELLED. */
 typedef bool skx_byte_sink(void *context, const void *bytes, size_t count);
 
 /* ---- Genomes, records and their letters ---- */
@@ -354,7 +355,7 @@ typedef bool skx_hit_sink(void *context, const skx_hit *hits, size_t count);
 typedef struct {
     size_t size;
     uint64_t max_hits; /* keep the first so many in suffix order, forward strand first; 0: all */
-    uint64_t memory;   /* for buffers, in bytes, however many hits there are; 0: 64 MiB */
+    uint64_t memory;   /* for buffers, however many hits there are; 0: 64 MiB */
 } skx_locate_options;
 
 /* Streams the hits by position, forward strand first where two share one. It runs on the calling
@@ -391,7 +392,7 @@ typedef struct {
     bool edits;           /* insertions and deletions too, not only mismatches */
     skx_strands strands;
     uint64_t max_hits; /* keep each pattern's first so many; 0: all */
-    uint64_t memory;   /* for sorting hits, in bytes, however many there are; 0: 64 MiB */
+    uint64_t memory;   /* for sorting hits, however many there are; 0: 64 MiB */
 } skx_approximate_options;
 
 typedef struct {
@@ -430,6 +431,7 @@ SKX_API void skx_lce_batch(const skx_index *index, const uint64_t *a, const uint
 
 /* ---- Longest common substring ---- */
 
+/* The sequences to compare with the index. */
 typedef struct {
     size_t size;
     const char *path;    /* a sequence file, as skx_build reads them; "-" is standard input */
@@ -449,7 +451,7 @@ typedef bool skx_match_sink(void *context, const skx_match *matches, size_t coun
 
 /* Streams every longest match between the query and the index, ordered by query record, query
  * offset, position and strand. There is none if they share no symbol. */
-SKX_API SKX_CHECK skx_status skx_lcs_query(const skx_index *index, const skx_query_options *options,
+SKX_API SKX_CHECK skx_status skx_lcs_query(const skx_index *index, const skx_query_options *query,
                                            const skx_resources *resources, skx_match_sink *sink,
                                            void *context, skx_error *error);
 
@@ -566,19 +568,21 @@ typedef bool skx_repeat_sink(void *context, const skx_repeat *pairs, size_t coun
 
 /* Builds and opens a temporary index of the DNA in `index`, followed by its reverse complement: of
  * n positions, p faces 2n - 1 - p. Functions that take it as `both_strands` then see both strands,
- * and still answer in the positions of `index`. Its file has no name, and goes with skx_close. */
+ * and still answer in the positions of `index`. Its file has no name, and goes with skx_close.
+ * The resources' memory is the budget of that build. */
 SKX_API SKX_CHECK skx_status skx_build_both_strands(const skx_index *index,
                                                     const skx_resources *resources,
                                                     skx_index **both_strands, skx_error *error);
 
-/* Writes the symbols of these spans end to end, in upper case unless the alphabet is text. */
+/* Writes the symbols of these spans end to end, in upper case unless the alphabet is text. It is
+ * faster than skx_extract, but gives any symbol for a letter that matches nothing. */
 SKX_API SKX_CHECK skx_status skx_spell(const skx_index *index, const skx_span *spans, size_t count,
                                        char *symbols, skx_error *error);
 
 typedef struct {
     size_t size;
-    uint64_t k;
-    uint64_t min_count;
+    uint64_t k;                    /* 1 or more */
+    uint64_t min_count;            /* leave out k-mers that occur less often */
     bool canonical;                /* a k-mer and its reverse complement count as one */
     const skx_index *both_strands; /* for `canonical` */
 } skx_kmer_options;
@@ -610,8 +614,8 @@ typedef struct {
     bool longest;        /* only the longest pairs */
     bool supermaximal;   /* only repeats that lie within no other, on the strands that are seen */
     const skx_index *both_strands; /* if set, inverted pairs instead: b is a's reverse complement */
-    uint64_t max_occurrences;      /* drop repeats that occur more often; 0: none */
-    bool *any_dropped;             /* may be NULL */
+    uint64_t max_occurrences;      /* drop repeats that occur more often; 0: no limit */
+    bool *any_dropped;             /* may be NULL; gets whether there were such */
 } skx_repeat_options;
 
 /* Streams the repeated pairs that cannot be extended either way, each once, with a at most b. Pairs
@@ -649,8 +653,8 @@ SKX_API SKX_CHECK skx_status skx_unique(const skx_index *index, const skx_unique
 typedef struct {
     size_t size;
     uint64_t min_length;      /* 0: 20 */
-    uint64_t max_occurrences; /* drop overlaps that occur more often in the text; 0: none */
-    bool *any_dropped;        /* may be NULL */
+    uint64_t max_occurrences; /* drop overlaps that occur more often in the index; 0: no limit */
+    bool *any_dropped;        /* may be NULL; gets whether there were such */
 } skx_overlap_options;
 
 /* For each ordered pair of different records, streams the longest suffix of one, at a, that is a

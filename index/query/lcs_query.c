@@ -129,7 +129,7 @@ static skx_status report_ties(const lcs_state *state, match_stream *stream, skx_
     return status;
 }
 
-skx_status skx_lcs_query(const skx_index *index, const skx_query_options *options,
+skx_status skx_lcs_query(const skx_index *index, const skx_query_options *query,
                          const skx_resources *resources, skx_match_sink *sink, void *context,
                          skx_error *error)
 {
@@ -142,7 +142,7 @@ skx_status skx_lcs_query(const skx_index *index, const skx_query_options *option
         (skx_bytes){.ledger = &state.ledger,
                     .purpose = "the list of equally long matches",
                     .temp_dir = given.temp_dir};
-    status = skx_pack_queries(index, options, &given, &state.ledger, match_batch, &state, error);
+    status = skx_pack_queries(index, query, &given, &state.ledger, match_batch, &state, error);
     if (status == SKX_OK)
         status = report_ties(&state, &(match_stream){.sink = sink, .context = context}, error);
     skx_bytes_free(&state.ties);

@@ -10,6 +10,9 @@ BUILD = Path(os.environ["SKEWDEX"]).parent
 ROOT = Path(__file__).parents[2]
 HEADER = (ROOT / "include/skewdex.h").read_text()
 DECLARED = set(re.findall(r"^SKX_API [^(]*?(\w+)\(", HEADER, re.MULTILINE))
+LAYOUT = {name: rest for name, *rest
+          in map(str.split, Path(__file__).with_name("layout.txt").read_text().splitlines())
+          if name != "#"}
 
 
 def defined_symbols(*arguments):
@@ -22,6 +25,12 @@ def defined_symbols(*arguments):
 def run_example(form, folder, *arguments):
     return subprocess.run([BUILD / f"examples/locate-{form}", *arguments], cwd=folder, text=True,
                           capture_output=True)
+
+
+def assert_compiles(source):
+    done = subprocess.run(["cc", "-std=c11", "-Werror", "-pedantic", "-fsyntax-only", "-Iinclude",
+                           "-xc", "-"], input=source, cwd=ROOT, text=True, capture_output=True)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 @pytest.mark.parametrize("form", ["static", "shared", "c++"])
@@ -62,6 +71,12 @@ def test_the_manual_names_every_function():
     assert DECLARED - set(re.findall(r"\w+", (ROOT / "docs/library.md").read_text())) == set()
 
 
+@pytest.mark.parametrize("struct", ["skx_build_options", "skx_build_report"])
+def test_the_manual_names_every_member_of_a_build(struct):
+    members = {word.split("=")[0] for word in LAYOUT[struct][1:]}
+    assert members - set(re.findall(r"`(\w+)`", (ROOT / "docs/library.md").read_text())) == set()
+
+
 SNIPPET_FRAME = """
 #include <inttypes.h>
 #include <skewdex.h>
@@ -84,6 +99,15 @@ def test_the_manuals_snippets_compile():
     source = SNIPPET_FRAME + "".join(
         code if code.startswith("static") else f"void snippet_{number}(void) {{\n{code}}}\n"
         for number, code in enumerate(snippets))
-    done = subprocess.run(["cc", "-std=c11", "-Werror", "-pedantic", "-fsyntax-only", "-Iinclude",
-                           "-xc", "-"], input=source, cwd=ROOT, text=True, capture_output=True)
-    assert (done.returncode, done.stderr) == (0, "")
+    assert_compiles(source)
+
+
+def test_released_structs_keep_their_layout():
+    assert set(LAYOUT) == set(re.findall(r"^typedef struct \{.*?^\} (\w+);", HEADER, re.M | re.S))
+    claims = []
+    for name, (size, *members) in LAYOUT.items():
+        may_grow = members[0] == "size=0" or name == "skx_progress"
+        claims.append(f"sizeof({name}) {'>=' if may_grow else '=='} {size}")
+        claims += [f"offsetof({name}, {member.replace('=', ') == ')}" for member in members]
+    assert_compiles("#include <skewdex.h>\n"
+                    + "".join(f'_Static_assert({claim}, "{claim}");\n' for claim in claims))

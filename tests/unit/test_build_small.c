@@ -122,12 +122,22 @@ static void long_repeats_agree_with_prefix_doubling(void **state)
     }
 }
 
+static void a_report_without_its_size_is_refused(void **state)
+{
+    (void)state;
+    skx_build_options options = {.size = sizeof options};
+    skx_error error;
+    assert_int_equal(skx_build(&options, &(skx_build_report){0}, &error), SKX_ERROR_ARGUMENT);
+    assert_non_null(strstr(error.message, "report's `size`"));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(textbook_words),
         cmocka_unit_test(every_length_agrees_with_a_naive_sort),
         cmocka_unit_test(long_repeats_agree_with_prefix_doubling),
+        cmocka_unit_test(a_report_without_its_size_is_refused),
     };
     return cmocka_run_group_tests_name("building small texts", tests, NULL, NULL);
 }
