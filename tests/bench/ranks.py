@@ -53,7 +53,8 @@ def main() -> None:
     words = ["build", "-m", options.memory, str(options.fasta.resolve())]
 
     def launch(ranks: int, *more: str) -> list[str]:
-        return [*shlex.split(options.mpirun), *more, "-n", str(ranks), f"{program}-mpi", *words, "-t1"]
+        return [*shlex.split(options.mpirun), *more, "-n", str(ranks), f"{program}-mpi", *words,
+                "-t1"]
 
     commands = {"1 rank": launch(1), f"{count} ranks": launch(count),
                 f"{count} threads": [program, *words, f"-t{count}"]}

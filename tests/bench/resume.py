@@ -32,7 +32,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("fasta")
     parser.add_argument("-r", "--repeats", type=int, default=3)
-    parser.add_argument("--options", default="", help="for skewdex build, as in --options='-m 128M'")
+    parser.add_argument("--options", default="", help="for the build, as --options='-m 128M'")
     parser.add_argument("--kill", type=float, nargs="*", default=[0.2, 0.45, 0.7, 0.85])
     parser.add_argument("--build", type=Path, default=Path("build"), metavar="DIR")
     options = parser.parse_args()
