@@ -7,11 +7,12 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 /* Large buffers are mapped, since malloc may keep freed memory resident. AddressSanitizer guards
  * only what malloc gave. */
 #ifdef __SANITIZE_ADDRESS__
-#define MAP_FROM SKX_MIB(64) /* beyond it, zeroing takes seconds */
+#define MAP_FROM SKX_MIB(64) /* beyond it, guarding takes long */
 #else
 #define MAP_FROM ((uint64_t)SKX_PAGE)
 #endif
@@ -48,12 +49,21 @@ uint64_t skx_ledger_available(const skx_ledger *ledger)
     return skx_excess(ledger->limit, atomic_load(&ledger->used));
 }
 
+/* Pages that the system takes back read as zeros, and are not touched until they are used. */
+static void *zeroed(uint8_t *base, uint64_t bytes)
+{
+    uint64_t pages = bytes - bytes % (uint64_t)sysconf(_SC_PAGESIZE);
+    if (pages < SKX_KIB(64) || madvise(base, pages, MADV_DONTNEED) != 0)
+        pages = 0;
+    memset(base + pages, 0, bytes - pages);
+    return base;
+}
+
 static void *obtain(uint64_t bytes, uint64_t alignment)
 {
     void *base = NULL;
     if (bytes < MAP_FROM)
-        return skx_system.posix_memalign(&base, alignment, bytes) == 0 ? memset(base, 0, bytes)
-                                                                       : NULL;
+        return skx_system.posix_memalign(&base, alignment, bytes) == 0 ? zeroed(base, bytes) : NULL;
     base = skx_system.mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (base == MAP_FAILED)
         return NULL;
