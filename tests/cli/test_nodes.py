@@ -27,10 +27,10 @@ def assert_built(done, folder, work):
     assert os.listdir(folder) == ["x.skx"]
 
 
-def assert_failed(done, *causes):
-    errors = [line for line in done.stderr.splitlines() if "warning: " not in line]
+def assert_failed(done, cause):
+    errors = [line.lower() for line in done.stderr.splitlines() if "warning: " not in line]
     assert done.returncode == 1 and len(errors) == 1, done.stderr
-    assert errors[0].startswith("skewdex: ") and any(cause in errors[0] for cause in causes), errors
+    assert errors[0].startswith("skewdex: ") and cause.lower() in errors[0], errors
 
 
 def spill(skewdex, work, *options, **process):
@@ -130,19 +130,27 @@ def test_tmpfs(disk, heavy, io):
 @pytest.mark.parametrize("can_reserve", [True, False])
 @pytest.mark.parametrize("route", ROUTES)
 def test_a_full_disk_spares_the_old_index(disk, heavy, pair, route, can_reserve):
-    """The disk grows until the build gets through, so it fills at a later moment each time."""
+    """The disk grows until the build gets through, so it fills at a later moment each time.
+    --force passes the early check of the room."""
     guard = None if can_reserve else refusing(errno.EOPNOTSUPP, "fallocate")
     old = pair.index.read_bytes()
     index = disk.skewdex.write("x.skx", old)
     for step in range(40):
-        disk.remount(f"size={len(old) + (step and int(200_000 * 1.6**step))}")
-        done = build(disk.skewdex, heavy, "--route", route, "-m24M", "-t2", preexec_fn=guard)
+        disk.remount(f"size={len(old) + (step and 200_000 * 2**step)}")
+        done = build(disk.skewdex, heavy, "--route", route, "-m24M", "-t2", "--force",
+                     preexec_fn=guard)
         if done.returncode == 0:
             break
         assert_failed(done, "No space left")
         assert index.read_bytes() == old
-    assert step > 4
+    assert step > 3
     assert_built(done, disk.skewdex.folder, heavy)
+
+
+def test_a_disk_that_cannot_suffice_is_refused_before_the_sort(disk, heavy):
+    disk.remount("size=1m")
+    assert_failed(build(disk.skewdex, heavy), "MiB are needed")
+    assert disk.skewdex.files() == []
 
 
 def test_a_disk_without_a_free_inode(disk, light):
@@ -245,12 +253,12 @@ def test_small_stacks(skewdex, heavy, light, monkeypatch, size, warns):
 def test_a_limit_on_the_size_of_files(skewdex, heavy, route):
     for step in range(40):
         done = build(skewdex, heavy, "--route", route, "-m24M", "-t2",
-                     preexec_fn=limiting(resource.RLIMIT_FSIZE, 1000 * 3**step))
+                     preexec_fn=limiting(resource.RLIMIT_FSIZE, 5000 * 4**step))
         if done.returncode == 0:
             break
         assert_failed(done, "File too large")
         assert not (skewdex.folder / "x.skx").exists()
-    assert step > 6
+    assert step > 4
     assert_built(done, skewdex.folder, heavy)
 
 
@@ -277,10 +285,14 @@ def open_to_others(modes):
 
 
 def test_temporary_files_are_private(skewdex):
-    """But for the index to be, which lies beside its final name and has its final mode."""
     modes = kill_while_reading(skewdex, "build", "-o", "x.skx", "-")
     assert any("scratch" in path.parts for path in modes)
-    assert [path.parent for path in open_to_others(modes)] in ([], [skewdex.folder])
+    assert open_to_others(modes) == []
+
+
+def test_so_is_the_index_that_mummer_makes(skewdex, pair):
+    modes = kill_while_reading(skewdex, "mummer", "-", pair.paths[1])
+    assert modes and open_to_others(modes) == []
 
 
 def test_the_index_follows_the_umask(skewdex):
@@ -289,16 +301,21 @@ def test_the_index_follows_the_umask(skewdex):
         assert stat.S_IMODE((skewdex.folder / "x.skx").stat().st_mode) == 0o666 & ~umask
 
 
+def names_left(skewdex, call):
+    subprocess.run(["rm", "-rf", *skewdex.folder.iterdir()], check=True)
+    left = sorted(path for path in kill_while_reading(skewdex, *call) if path.exists())
+    assert left
+    return left
+
+
 @pytest.mark.parametrize("kind", ["symbolic", "dangling", "hard", "folder"])
 def test_a_planted_link_is_not_followed(skewdex, light, kind):
     """A link takes the place of each name that a killed build left, one name at a time."""
-    made = kill_while_reading(skewdex, "build", "-o", "x.skx", "-")
-    left = [path for path in made if path.exists()]
-    assert left
-    for path in left:
+    call = ["build", "-o", "x.skx", "-"]
+    for number in range(len(names_left(skewdex, call))):
+        path = names_left(skewdex, call)[number]
         victim = skewdex.write("theirs/victim", "precious")
-        subprocess.run(["rm", "-rf", path], check=True)
-        path.parent.mkdir(mode=0o700, exist_ok=True)
+        subprocess.run(["rm", "-r", path], check=True)
         if kind == "hard":
             os.link(victim, path)
         else:
@@ -310,4 +327,3 @@ def test_a_planted_link_is_not_followed(skewdex, light, kind):
         else:
             assert_failed(done, path.name)
         assert victim.read_text() == "precious" and os.listdir(victim.parent) == ["victim"]
-        path.unlink(missing_ok=True)
