@@ -10,7 +10,7 @@ FORMATTED = $(call tree,*.[ch]) $(call tree,*.cpp)
 PYTHON_SOURCES = $(filter-out tests/%,$(call tree,*.py)) \
                  $(filter-out tests/bench/test_%,$(wildcard tests/bench/*.py))
 
-.PHONY: test check unit-tests sanitize aarch64 everything
+.PHONY: test check unit-tests sanitize faults aarch64 everything optional-code
 .PHONY: lint format format-check tidy flake8 mypy shellcheck
 
 test:
@@ -18,10 +18,13 @@ test:
 	@$(MAKE) $(ON_ALL_CORES) --output-sync check
 	@echo All tests passed.
 
-# tests/release compiles the project anew several times, and is left to `make pytest/release`.
-# Python cannot load a sanitized library.
+# tests/release compiles the project anew several times, and tests/mpi needs MPI: they are left to
+# `make pytest/release` and `make pytest/mpi`. Python cannot load a sanitized library.
 LEFT_OUT := release mpi $(if $(SKEWDEX_SANITIZED),python)
-check: $(addprefix pytest/,$(filter-out $(LEFT_OUT),$(PYTEST_FOLDERS))) unit-tests
+# The program comes first, so that tests/cli, which takes longest, does not start last.
+check: all $(BUILD)/bench/simulate
+	@$(MAKE) --no-print-directory pytest/cli \
+	    $(addprefix pytest/,$(filter-out cli $(LEFT_OUT),$(PYTEST_FOLDERS))) unit-tests
 unit-tests: $(addprefix unit/,$(UNIT_TESTS))
 
 $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT_OBJECTS) $(BUILD)/libskewdex.a
@@ -46,7 +49,11 @@ SANITIZED ?= check
 # memory stand aside when SKEWDEX_SANITIZED is set.
 sanitize:
 	ASAN_OPTIONS=exitcode=99:allocator_may_return_null=1 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1 \
-	SKEWDEX_SANITIZED=1 $(MAKE) $(ON_ALL_CORES) --output-sync $(SANITIZED) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)'
+	SKEWDEX_SANITIZED=1 $(MAKE) $(ON_ALL_CORES) --output-sync $(SANITIZED) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 $(SANITIZERS)'
+
+# Fails every call of a build in turn, where `make test` fails a sample.
+faults: $(BUILD)/tests/test_faults
+	SKEWDEX_EVERY_FAULT=1 OMP_WAIT_POLICY=passive $<
 
 # Static, so that qemu needs no loader or libraries of that architecture.
 AARCH64_CC ?= aarch64-linux-gnu-gcc
@@ -58,6 +65,9 @@ aarch64:
 
 # Compiles every C file, whether or not anything links it.
 everything: all $(patsubst %.c,$(BUILD)/obj/%.o,$(C_SOURCES))
+
+# Compiles the files that depend on which optional libraries there are.
+optional-code: $(patsubst %.c,$(BUILD)/obj/%.o,$(shell grep -l SKX_HAVE_ $(C_SOURCES)))
 
 lint: format-check flake8 mypy shellcheck tidy
 
