@@ -50,7 +50,8 @@ static skx_status finish(skx_builder *build)
 {
     skx_begin_stage(build, "finish");
     skx_status status = skx_lcp_table_finish(&build->lcp);
-    status = skx_checkpoints_settle(&build->resume.checkpoints, status);
+    if (status == SKX_OK)
+        status = skx_checkpoints_settle(&build->resume.checkpoints, status);
     return status == SKX_OK ? skx_writer_publish(&build->writer, build->options.output) : status;
 }
 
@@ -133,6 +134,7 @@ skx_status skx_build_tuned(const skx_build_options *options, const skx_tuning *t
         build->tuning = *tuning;
         build->fleet = fleet;
         status = skx_fleet_agree(fleet, run_stages(build, error), error);
+        status = skx_checkpoints_settle(&build->resume.checkpoints, status);
         skx_stopwatch_lap(&build->watch, NULL);
         if (status == SKX_OK && report)
             skx_write_report(build, report);

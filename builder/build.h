@@ -23,6 +23,7 @@ typedef struct {
     unsigned entry_width;
     uint64_t segment_bytes;  /* of the text, on the streaming route */
     unsigned checkpoint_gap; /* as in skx_checkpoints */
+    bool checkpoints_overlap;
 } skx_tuning;
 
 SKX_CHECK skx_status skx_build_tuned(const skx_build_options *options, const skx_tuning *tuning,

@@ -232,6 +232,7 @@ skx_status skx_resume_begin(skx_builder *build)
     checkpoints->seconds_before = preamble->seconds;
     checkpoints->started = build->resume.started;
     checkpoints->gap = build->tuning.checkpoint_gap;
+    checkpoints->overlaps = build->tuning.checkpoints_overlap;
     checkpoints->are_allowed = preamble->members == 1;
     return skx_checkpoints_begin(checkpoints, &build->crew);
 }
@@ -265,8 +266,7 @@ static void say_how_to_resume(const skx_builder *build, skx_error *error)
 
 bool skx_resume_leave(skx_builder *build, skx_status status, skx_error *error)
 {
-    skx_checkpoints *checkpoints = &build->resume.checkpoints;
-    status = skx_checkpoints_settle(checkpoints, status);
+    const skx_checkpoints *checkpoints = &build->resume.checkpoints;
     bool is_published = build->writer.is_published;
     bool stays = skx_fleet_any(build->fleet, checkpoints->exists) &&
                  !skx_fleet_any(build->fleet, is_published) && status != SKX_OK;

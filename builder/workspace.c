@@ -47,8 +47,11 @@ bool skx_workspace_recall_scratch(const skx_workspace *workspace, char path[PATH
 static void remove_noted_scratch(const char *note_path)
 {
     char path[PATH_MAX];
-    if (read_note(note_path, path))
-        remove_file(path);
+    skx_error error;
+    if (!read_note(note_path, path))
+        return;
+    remove_file(path);
+    (void)!skx_sync_folder_of(path, &error); /* so that the file cannot outlast its note */
 }
 
 /* Nothing but a build's own files is ever removed: the folder's name could be a user's choice. */
@@ -212,15 +215,22 @@ skx_status skx_workspace_note_scratch(const skx_workspace *workspace, const char
 {
     char here[PATH_MAX] = "";
     char whole[PATH_MAX] = {0};
+    char noted[PATH_MAX];
     skx_file note = {0};
     bool is_relative = path[0] != '/' && getcwd(here, sizeof here);
     skx_status status = skx_path_format(whole, error, "%s%s%s", is_relative ? here : "",
                                         is_relative ? "/" : "", path);
+    if (status == SKX_OK && read_note(workspace->note, noted) && strcmp(noted, whole) == 0)
+        return SKX_OK; /* writing it anew would leave a moment without it */
     if (status == SKX_OK)
         status = skx_file_create(&note, workspace->note, 0600, error);
     if (status == SKX_OK)
         status = skx_file_write(&note, 0, whole, sizeof whole, error);
-    note.is_temporary = false;
+    if (status == SKX_OK)
+        status = skx_file_finish(&note, error);
+    note.is_temporary = status != SKX_OK && note.is_temporary;
     skx_file_close(&note);
-    return status;
+    if (status == SKX_OK)
+        status = skx_sync_folder_of(workspace->note, error);
+    return status == SKX_OK ? skx_sync_folder_of(workspace->shared.folder, error) : status;
 }

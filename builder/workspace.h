@@ -26,8 +26,8 @@ SKX_CHECK skx_status skx_workspace_claim(skx_workspace *workspace, const char *o
 SKX_CHECK skx_status skx_workspace_share(skx_workspace *workspace, skx_fleet *fleet,
                                          skx_error *error);
 
-/* The scratch file may lie elsewhere. It is noted in the folder before it is made, so that whoever
- * comes next can remove it. */
+/* The scratch file may lie elsewhere. It is noted in the folder, durably, before it is made, so
+ * that whoever comes next can remove it. */
 SKX_CHECK skx_status skx_workspace_note_scratch(const skx_workspace *workspace, const char *path,
                                                 skx_error *error);
 bool skx_workspace_recall_scratch(const skx_workspace *workspace, char path[PATH_MAX]);

@@ -111,7 +111,7 @@ static bool start_committer(skx_checkpoints *self)
 static skx_status start_commit(skx_checkpoints *self)
 {
     self->is_committing = true;
-    self->has_committer = self->gap == 0 && start_committer(self);
+    self->has_committer = (self->gap == 0 || self->overlaps) && start_committer(self);
     if (self->has_committer)
         return SKX_OK;
     commit(self);
@@ -331,7 +331,8 @@ skx_status skx_checkpoints_settle(skx_checkpoints *checkpoints, skx_status statu
     skx_error later;
     checkpoints->frames_to_load = 0;
     skx_file_close(&checkpoints->loaded.file);
-    bool is_first = status == SKX_OK && checkpoints->crew;
+    /* A failed sync may drop what was written, which the job then finds damaged. */
+    bool is_first = (status == SKX_OK || status == SKX_ERROR_DAMAGED) && checkpoints->crew;
     skx_status committed = await_commit(checkpoints, is_first ? checkpoints->crew->error : &later);
-    return is_first ? committed : status;
+    return is_first && committed != SKX_OK ? committed : status;
 }

@@ -66,6 +66,7 @@ typedef struct skx_checkpoints {
     double started;        /* this run, on the monotonic clock */
     double seconds_before; /* of work, in earlier runs */
     unsigned gap;          /* for tests: if not 0, take every so many chances, and wait for each */
+    bool overlaps;         /* with a gap: do not wait, as without one */
 
     bool are_allowed, exists;
     skx_archive loaded;
@@ -93,7 +94,7 @@ void skx_checkpoints_allow(skx_crew *crew, bool allow);
 double skx_checkpoints_seconds(const skx_checkpoints *checkpoints);
 
 /* Waits until the latest checkpoint is durable, and stops loading. Returns `status` if that is a
- * failure. */
+ * failure, but for damage that a failed commit explains. */
 SKX_CHECK skx_status skx_checkpoints_settle(skx_checkpoints *checkpoints, skx_status status);
 
 #endif

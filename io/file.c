@@ -60,10 +60,13 @@ static skx_status open_as(skx_file *file, const char *path, int flags, unsigned 
 
 skx_status skx_file_create(skx_file *file, const char *path, unsigned mode, skx_error *error)
 {
-    int ignored; /* if a file stays, creating fails */
-    SKX_RETRY(ignored, skx_system.unlink(path));
+    int result;
+    SKX_RETRY(result, skx_system.unlink(path));
+    int refusal = result != 0 && errno != ENOENT ? errno : 0;
     skx_status status = open_as(file, path, O_CREAT | O_EXCL, mode, error);
     file->is_temporary = file->open;
+    if (status != SKX_OK && refusal && access(path, F_OK) == 0)
+        return skx_fail_system(error, refusal, "%s: cannot replace", path);
     return status;
 }
 
@@ -178,8 +181,9 @@ skx_status skx_file_sync(const skx_file *file, skx_error *error)
     return result == 0 ? SKX_OK : skx_fail_system(error, errno, "%s: cannot write", file->path);
 }
 
-/* A folder that may not be read, or cannot be synced, is beyond our power and no failure. */
-skx_status skx_sync_folder_of(const char *path, skx_error *error)
+/* Returns 0 or an errno value. A folder that may not be read, or cannot be synced, is beyond our
+ * power and no failure. */
+static int sync_folder_of(const char *path)
 {
     char folder[PATH_MAX];
     skx_folder_of(path, folder);
@@ -191,10 +195,13 @@ skx_status skx_sync_folder_of(const char *path, skx_error *error)
     int failure = result == 0 ? 0 : errno;
     if (descriptor >= 0)
         (void)skx_system.close(descriptor);
-    if (failure && failure != EACCES && failure != EINVAL && failure != ENOTSUP)
-        return skx_fail_system(error, failure, "%s: is whole, but its folder cannot be synced",
-                               path);
-    return SKX_OK;
+    return failure == EACCES || failure == EINVAL || failure == ENOTSUP ? 0 : failure;
+}
+
+skx_status skx_sync_folder_of(const char *path, skx_error *error)
+{
+    int failure = sync_folder_of(path);
+    return failure ? skx_fail_system(error, failure, "%s: cannot sync its folder", path) : SKX_OK;
 }
 
 skx_status skx_file_unlink(skx_file *file, skx_error *error)
@@ -246,7 +253,11 @@ skx_status skx_file_publish(skx_file *file, const char *path, skx_error *error)
     if (status != SKX_OK)
         return status;
     file->is_temporary = false;
-    return skx_sync_folder_of(path, error);
+    int failure = sync_folder_of(path);
+    if (failure)
+        return skx_fail_system(error, failure, "%s: is whole, but its folder cannot be synced",
+                               path);
+    return SKX_OK;
 }
 
 void skx_file_close(skx_file *file)

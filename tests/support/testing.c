@@ -1,5 +1,6 @@
 #include "tests/support/testing.h"
 
+#include <errno.h>
 #include <ftw.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,10 +14,15 @@ static int remove_entry(const char *path, const struct stat *status, int kind, s
     return remove(path);
 }
 
+void test_remove(const char *path)
+{
+    if (nftw(path, remove_entry, 8, FTW_DEPTH | FTW_PHYS) != 0 && errno != ENOENT)
+        perror(path);
+}
+
 static void remove_folder(void)
 {
-    if (nftw(folder, remove_entry, 8, FTW_DEPTH | FTW_PHYS) != 0)
-        perror(folder);
+    test_remove(folder);
 }
 
 const char *test_folder(void)

@@ -29,6 +29,9 @@ typedef struct {
 test_path test_path_of(const char *name);
 test_path test_write_file(const char *name, const void *bytes, size_t length);
 
+/* A file, or a folder with all that it holds, if it exists. */
+void test_remove(const char *path);
+
 /* The whole file, for the caller to free. */
 uint8_t *test_read_file(const char *path, size_t *length);
 
