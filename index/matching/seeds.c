@@ -12,10 +12,7 @@ enum {
 
 void skx_choose_seeds(skx_mem_search *search)
 {
-    const skx_index *index = search->index;
-    /* A letter of protein or prose tells about four bits. */
-    uint64_t rare = skx_divide_up(skx_bit_width(index->header.suffixes) + SEED_SURPLUS_BITS,
-                                  skx_min(index->text.symbol_bits, 4));
+    uint64_t rare = skx_rare_length(search->index, SEED_SURPLUS_BITS);
     uint64_t seed = skx_min(skx_max(rare, search->min_length / 3), search->min_length);
     search->step = skx_min(search->min_length - seed + 1, SKX_LONGEST_STEP);
     search->seed = search->min_length - search->step + 1;

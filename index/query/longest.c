@@ -168,13 +168,10 @@ skx_status skx_find_longest(const skx_index *index, const skx_packed *packed, ui
     if (index->header.suffixes == 0 || packed->run_count == 0)
         return SKX_OK;
     uint64_t even = packed->length / ((uint64_t)threads * LANES * STRETCHES_PER_LANE);
-    /* A letter of protein or prose tells about four bits. */
-    uint64_t seed = skx_divide_up(skx_bit_width(index->header.suffixes) + SEED_SURPLUS_BITS,
-                                  skx_min(index->text.symbol_bits, 4));
     longest_hunt hunt = {.index = index,
                          .packed = packed,
                          .stretch = skx_clamp(even, SHORTEST_STRETCH, LONGEST_STRETCH),
-                         .seed = seed,
+                         .seed = skx_rare_length(index, SEED_SURPLUS_BITS),
                          .best = skx_max(min_length, 1),
                          .lock = PTHREAD_MUTEX_INITIALIZER,
                          .consume = consume,

@@ -31,4 +31,12 @@ typedef struct {
 void skx_find_prefixes(const skx_index *index, const skx_pattern *patterns, size_t count,
                        uint64_t wanted, skx_prefix *prefixes);
 
+/* The length at which a string of chance letters occurs once in 2^`surplus_bits` tries. A letter of
+ * protein or prose tells about four bits. */
+static inline uint64_t skx_rare_length(const skx_index *index, unsigned surplus_bits)
+{
+    return skx_divide_up(skx_bit_width(index->header.suffixes) + surplus_bits,
+                         skx_min(index->text.symbol_bits, 4));
+}
+
 #endif
