@@ -192,7 +192,7 @@ static skx_status join_strands(kmer_count *self)
         return SKX_OK;
     skx_status status = skx_sieve_fill(&self->sieve, &self->survey, self->options.k);
     if (status == SKX_OK)
-        status = skx_survey_run(&self->survey, "other strand", header->suffixes, SKX_RESIDENT_RANKS,
+        status = skx_survey_run(&self->survey, "reverse", header->suffixes, SKX_RESIDENT_RANKS,
                                 join_range, self);
     skx_release(self->sieve.words);
     return status;

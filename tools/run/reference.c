@@ -23,6 +23,11 @@ static bool is_index(const char *path)
     return status != SKX_ERROR_NOT_INDEX;
 }
 
+static void pace(void *meter, const skx_build_report *plan)
+{
+    progress_pace_anew(meter, plan->length);
+}
+
 static skx_status build_into(const char *output, const char *input, skx_error *error)
 {
     progress_meter meter = progress_start((progress_style)common.progress);
@@ -35,6 +40,7 @@ static skx_status build_into(const char *output, const char *input, skx_error *e
                                .no_checkpoints = true,
                                .progress = progress_show,
                                .warn = message_warn,
+                               .planned = pace,
                                .context = &meter};
     skx_status status = skx_build(&build, NULL, error);
     message_clear();
