@@ -125,7 +125,7 @@ static void keep_frame(skx_archive *archive, skx_frame *frame, unsigned *step)
     char name[NAME_BYTES] = {0};
     strncpy(name, frame->name, sizeof name - 1);
     SKX_KEEP(archive, name);
-    SKX_KEEP(archive, *step);
+    skx_keep_bytes(archive, step, sizeof *step);
     if (archive->status == SKX_OK && strncmp(name, frame->name, sizeof name - 1) != 0)
         archive->status = skx_fail(archive->error, SKX_ERROR_DAMAGED, "%s belongs to another job",
                                    archive->file.path);

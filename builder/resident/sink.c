@@ -4,7 +4,7 @@
 
 skx_sink skx_sink_for(const skx_text *text, skx_lcp_table *table, skx_writer *writer)
 {
-    return (skx_sink){text, .suffixes = {writer}, .kasai = {text, table}};
+    return (skx_sink){text, .suffixes.writer = writer, .kasai = {.text = text, .table = table}};
 }
 
 skx_status skx_sink_open(skx_sink *sink)

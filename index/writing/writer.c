@@ -68,7 +68,7 @@ skx_status skx_writer_place(skx_writer *writer, skx_section_type type)
     return place(writer, type, skx_section_length(&writer->header, type));
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): the checksums change, atomically */
+/* NOLINTBEGIN(readability-non-const-parameter): the checksums change, atomically */
 void skx_add_checksums(const skx_writer *writer, const uint8_t *pages, uint64_t first,
                        uint64_t count, uint64_t *checksums)
 {
@@ -76,6 +76,7 @@ void skx_add_checksums(const skx_writer *writer, const uint8_t *pages, uint64_t 
         __atomic_fetch_add(&checksums[skx_checksum_number(&writer->header, page)],
                            skx_page_hash(pages, page), __ATOMIC_RELAXED);
 }
+/* NOLINTEND(readability-non-const-parameter) */
 
 static skx_status note_written(skx_writer *writer, skx_worker *worker, skx_range pages)
 {
