@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from program import PROGRAM, Program
+from program import PROGRAM, Program, unsanitized
 from stopping import Interrupted, simulate
 
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--quiet",
@@ -129,6 +129,7 @@ def test_one_disk_is_full(tmp_path, genome):
     assert_built(tmp_path, genome[1])
 
 
+@unsanitized
 def test_a_budget_too_small_says_what_would_do(tmp_path):
     path = simulate(PROGRAM, "random", 60_000_000, tmp_path)
     program = ranks(tmp_path, 2)
@@ -139,6 +140,7 @@ def test_a_budget_too_small_says_what_would_do(tmp_path):
     assert done.returncode == 1 and json.loads(plan)["route"] == "resident"
 
 
+@unsanitized
 def test_the_budget_holds_with_the_library_s_own_memory(tmp_path, genome):
     report = Interrupted.finish(ranks(tmp_path, 2), *BUILD, "-m56M", genome[0])
     assert report["peak_memory_bytes"] <= 56 * 2**20
