@@ -26,6 +26,12 @@ static uint64_t ledger_limit(uint64_t budget, unsigned threads)
     return skx_excess(budget, PROCESS_MEMORY + threads * STACK_MEMORY);
 }
 
+/* In MiB. What a transport takes differs from run to run, and the advice must hold in the next. */
+static uint64_t advised_budget(uint64_t bytes, const skx_fleet *fleet)
+{
+    return skx_divide_up(bytes + fleet->own_memory / 8, SKX_MIB(1));
+}
+
 static bool can_feed(uint64_t budget, unsigned threads)
 {
     uint64_t limit = ledger_limit(budget, threads);
@@ -54,7 +60,7 @@ skx_status skx_plan_threads(skx_plan *plan, const skx_build_options *options,
         return skx_fail(error, SKX_ERROR_MEMORY,
                         "the memory budget is too small: a build needs %" PRIu64
                         " MiB at least; raise --memory",
-                        skx_divide_up(SMALLEST_BUDGET + taken, SKX_MIB(1)));
+                        advised_budget(SMALLEST_BUDGET + taken, fleet));
     plan->threads = (unsigned)skx_min(plan->team.threads, plan->budget / LEAST_WORK);
     while (plan->threads > 1 && !can_feed(plan->budget - taken, plan->threads))
         plan->threads--;
@@ -117,7 +123,7 @@ skx_status skx_plan_route(skx_plan *plan, skx_route route, const skx_header *hea
                     "the memory budget is too small: the %s route needs about %" PRIu64
                     " MiB for this input; raise --memory%s",
                     route == SKX_ROUTE_DC3 ? "dc3" : "resident",
-                    skx_divide_up(plan->budget + (needed - spare) * 4 / 3, SKX_MIB(1)),
+                    advised_budget(plan->budget + (needed - spare) * 4 / 3, crew->fleet),
                     is_alone ? ", or leave out --route" : "");
 }
 
