@@ -11,6 +11,16 @@ enum { SKX_MATCH_STEP = 512 };
 #if defined(__AVX2__)
 #include <immintrin.h>
 
+/* A vector shift by 64 gives zero, so an aligned start needs no special case. */
+static inline __m256i skx_four_words(const uint64_t *words, uint64_t bit)
+{
+    const uint64_t *at = words + bit / 64;
+    __m256i shift = _mm256_set1_epi64x((long long)(bit % 64));
+    __m256i rest = _mm256_sub_epi64(_mm256_set1_epi64x(64), shift);
+    return _mm256_or_si256(_mm256_sllv_epi64(_mm256_loadu_si256((const void *)at), shift),
+                           _mm256_srlv_epi64(_mm256_loadu_si256((const void *)(at + 1)), rest));
+}
+
 /* `lanes` has a bit for each of eight words that differs. */
 static inline uint64_t skx_first_difference(const uint64_t *differences, unsigned lanes)
 {
@@ -19,8 +29,7 @@ static inline uint64_t skx_first_difference(const uint64_t *differences, unsigne
 }
 #endif
 
-/* skx_match_step returns how many bits agree, up to SKX_MATCH_STEP. A vector shift by 64 gives
- * zero, so an aligned start needs no special case. */
+/* skx_match_step returns how many bits agree, up to SKX_MATCH_STEP. */
 #if defined(__AVX512F__)
 
 static inline __m512i skx_eight_words(const uint64_t *words, uint64_t bit)
@@ -42,15 +51,6 @@ static inline uint64_t skx_match_step(const uint64_t *a, uint64_t a_bit, const u
 }
 
 #elif defined(__AVX2__)
-
-static inline __m256i skx_four_words(const uint64_t *words, uint64_t bit)
-{
-    const uint64_t *at = words + bit / 64;
-    __m256i shift = _mm256_set1_epi64x((long long)(bit % 64));
-    __m256i rest = _mm256_sub_epi64(_mm256_set1_epi64x(64), shift);
-    return _mm256_or_si256(_mm256_sllv_epi64(_mm256_loadu_si256((const void *)at), shift),
-                           _mm256_srlv_epi64(_mm256_loadu_si256((const void *)(at + 1)), rest));
-}
 
 static inline uint64_t skx_match_step(const uint64_t *a, uint64_t a_bit, const uint64_t *b,
                                       uint64_t b_bit)
@@ -82,15 +82,45 @@ static inline uint64_t skx_match_step(const uint64_t *a, uint64_t a_bit, const u
 
 #endif
 
-/* The body of skx_match_kernel. It takes one step even if the limit is 0, and so has one branch. */
+/* Whether a whole step agrees, where `a` begins with a word. That costs a third of finding the
+ * difference. */
+static inline bool skx_step_agrees(const uint64_t *a, const uint64_t *b, uint64_t b_bit)
+{
+#if defined(__AVX2__)
+    __m256i low = _mm256_xor_si256(_mm256_loadu_si256((const void *)a), skx_four_words(b, b_bit));
+    __m256i high =
+        _mm256_xor_si256(_mm256_loadu_si256((const void *)(a + 4)), skx_four_words(b + 4, b_bit));
+    __m256i differences = _mm256_or_si256(low, high);
+    return _mm256_testz_si256(differences, differences);
+#else
+    return skx_match_step(a, 0, b, b_bit) == SKX_MATCH_STEP;
+#endif
+}
+
+/* As skx_match_kernel, for a match that begins with the word `a` and is likely to be long. */
+static inline uint64_t skx_match_far(const uint64_t *a, const uint64_t *b, uint64_t b_bit,
+                                     uint64_t limit)
+{
+    enum { WORDS_AHEAD = 40 };
+    uint64_t done = 0;
+    for (; done + SKX_MATCH_STEP < limit && skx_step_agrees(a, b, b_bit); a += 8, b += 8) {
+        __builtin_prefetch(a + WORDS_AHEAD);
+        __builtin_prefetch(b + b_bit / 64 + WORDS_AHEAD);
+        done += SKX_MATCH_STEP;
+    }
+    return skx_min(done + skx_match_step(a, 0, b, b_bit), limit);
+}
+
+/* The body of skx_match_kernel. It takes one step even if the limit is 0, so that a short match
+ * has one branch. */
 static inline uint64_t skx_match_steps(const uint64_t *a, uint64_t a_bit, const uint64_t *b,
                                        uint64_t b_bit, uint64_t limit)
 {
-    for (uint64_t done = 0;; done += SKX_MATCH_STEP, a += 8, b += 8) {
-        uint64_t equal = done + skx_match_step(a, a_bit, b, b_bit);
-        if (skx_min(equal, limit - (limit > 0)) != done + SKX_MATCH_STEP)
-            return skx_min(equal, limit);
-    }
+    uint64_t equal = skx_min(skx_match_step(a, a_bit, b, b_bit), limit);
+    if (equal < SKX_MATCH_STEP)
+        return equal;
+    uint64_t done = SKX_MATCH_STEP - a_bit % 64;
+    return done + skx_match_far(a + (a_bit + done) / 64, b, b_bit + done, limit - done);
 }
 
 #endif

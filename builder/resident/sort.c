@@ -66,7 +66,7 @@ size_t skx_sorted_part_next(skx_sorted_part *sorted, const uint64_t **result)
 }
 
 typedef struct {
-    const skx_suffix_sort *sort;
+    skx_suffix_sort *sort;
     uint64_t *bucket_starts;
 } tour;
 
@@ -111,6 +111,24 @@ static void classify(const skx_order *order, skx_splitters splitters, const uint
     skx_classify(order, 1, less, stay_tied, splitters, rows, count, targets, tails);
 }
 
+static uint64_t planned_capacity(const skx_partition *partition)
+{
+    uint64_t capacity = skx_partition_capacity(partition);
+    return capacity - capacity / MARGIN_SHARE;
+}
+
+/* The memo gets only what the buckets leave over. A sample is too sparse to meet a match again. */
+static skx_status open_memo(const skx_partition *partition, skx_suffix_sort *sort)
+{
+    const skx_cells *cells = &sort->cells;
+    uint64_t capacity = planned_capacity(partition);
+    uint64_t unused = cells->sample ? 0 : capacity;
+    for (unsigned i = 0; i < cells->buckets.count; i++)
+        unused = skx_min(unused, skx_excess(capacity, skx_bucket_size(&cells->buckets, i)));
+    return skx_memo_open(&sort->order.memo, cells->crew, &sort->order.text,
+                         unused * partition->record_bytes * cells->crew->threads);
+}
+
 static skx_status sort_buckets(const skx_partition *partition, tour *self)
 {
     const skx_cells *cells = &self->sort->cells;
@@ -120,7 +138,10 @@ static skx_status sort_buckets(const skx_partition *partition, tour *self)
         return SKX_ERROR_MEMORY;
     for (unsigned i = 0; i < cells->buckets.count; i++)
         self->bucket_starts[i] = cells->starts[cells->first_cells[i]];
-    skx_status status = skx_partition_buckets(partition, &cells->buckets, cells->ranks.from);
+    skx_status status = open_memo(partition, self->sort);
+    if (status == SKX_OK)
+        status = skx_partition_buckets(partition, &cells->buckets, cells->ranks.from);
+    skx_release(self->sort->order.memo.slots);
     skx_release(self->bucket_starts);
     return status;
 }
@@ -147,11 +168,11 @@ static skx_status sort_counted(skx_suffix_sort *sort)
                                .record_bytes = sizeof(uint64_t),
                                .visit = visit_part,
                                .context = &self};
-    uint64_t capacity = skx_partition_capacity(&partition);
+    uint64_t capacity = planned_capacity(&partition);
     skx_frame frame;
     skx_status status = skx_frame_enter(&frame, crew, "cells", keep_sort, cells);
     if (skx_step(&frame, 0, &status))
-        status = skx_cells_group(cells, capacity - capacity / MARGIN_SHARE, memory);
+        status = skx_cells_group(cells, capacity, memory);
     if (skx_step(&frame, 12, &status))
         status = skx_cells_distribute(cells);
     if (skx_step(&frame, 88, &status))

@@ -3,6 +3,7 @@
 #define SKX_BUILDER_RESIDENT_SUFFIX_ORDER_H
 
 #include "builder/resident/item.h"
+#include "builder/resident/memo.h"
 #include "builder/resident/text.h"
 #include "index/cover.h"
 
@@ -11,6 +12,7 @@ typedef struct {
     uint64_t depth;         /* above the cover's period, and of fewer than 2^16 bits */
     const skx_cover *cover; /* of the sample */
     skx_array ranks;        /* without them, suffixes that share the depth stay tied */
+    skx_memo memo;
     unsigned position_bits;
 } skx_suffix_order;
 

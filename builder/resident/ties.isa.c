@@ -10,22 +10,23 @@
 #include "builder/resident/ties.h"
 
 #include "builder/resident/batch.h"
+#include "builder/resident/compare.h"
 #include "index/match_step.h"
 
 enum {
-    USUAL_MEMBERS = 128, /* of one round, so that their text stays in the first cache */
-    MEMBERS = 512,       /* at most, to finish a group */
+    USUAL_MEMBERS = 256, /* of one round, so that their text stays in the first cache */
+    MEMBERS = SKX_BATCH, /* at most, to finish a group */
     LANES = 16,          /* keys that are compared with one at a time */
     LARGEST_COUNTED = 8 * LANES,
-    REACH = 4096,     /* bits that one round compares */
-    BRANCH_BITS = 14, /* hold twice that */
-    PREFETCHED_LINES = 5,
-    PREFETCH_DISTANCE = 16
+    REACH = SKX_MEMO_REACH,                 /* bits that one round compares */
+    BRANCH_BITS = SKX_MEMO_LENGTH_BITS + 1, /* hold twice that */
+    PREFETCH_DISTANCE = 32
 };
 
 /* A key is, from the top: the branch, the tail, the tail's length, the position. */
 typedef struct {
     skx_text text;
+    skx_memo memo;
     uint64_t depth_bits, per_bit; /* symbols are bits * per_bit >> 20 */
     unsigned position_bits;
     uint64_t tail_bits, length_mask, position_mask;
@@ -45,14 +46,6 @@ static inline uint64_t rest_length(const shape *key, uint64_t item)
 {
     uint64_t length = skx_suffix_length(&key->text, skx_item_position(item));
     return skx_min(length * key->text.symbol_bits, key->depth_bits) - known_bits(item);
-}
-
-/* Neighbouring lines cost little more than one. */
-static inline void prefetch_bits(const shape *key, uint64_t bit)
-{
-    const uint64_t *words = key->text.words + bit / 64;
-    for (size_t line = 0; line < PREFETCHED_LINES; line++)
-        __builtin_prefetch(words + line * SKX_CACHE_LINE / sizeof *words);
 }
 
 /* A suffix of `length` agrees with the pivot in `equal` bits, of the `span` that were looked at,
@@ -112,10 +105,10 @@ typedef struct {
     uint64_t lengths[MEMBERS + 1]; /* in bits, up to the depth */
 
     uint16_t firsts[MEMBERS + LANES]; /* of each one's group */
-    uint16_t others[MEMBERS + PREFETCH_DISTANCE];
-    size_t other_count;
-    uint64_t bits[MEMBERS];  /* where what is not known begins */
-    uint64_t spans[MEMBERS]; /* of its pivot */
+    uint16_t others[MEMBERS];         /* than the pivots */
+    skx_comparisons pairs;            /* of each of those with its pivot */
+    uint64_t bits[MEMBERS];           /* where what is not known begins */
+    uint64_t spans[MEMBERS];          /* of its pivot */
     uint64_t equal[MEMBERS], words[MEMBERS];
     uint64_t keys[MEMBERS + LANES];
     uint64_t sorted[1 + MEMBERS];
@@ -173,27 +166,21 @@ static void find_pivots(const shape *key, members *list)
         list->firsts[i] = (uint16_t)first;
         list->spans[i] = list->equal[first];
         list->others[others] = (uint16_t)i;
+        list->pairs.own[others] = list->bits[i];
+        list->pairs.other[others] = list->bits[first];
+        list->pairs.equal[others] = skx_min(list->equal[i], list->equal[first]);
         others += list->items[i] >> 63;
     }
     memset(list->firsts + count, 0xFF, LANES * sizeof *list->firsts);
-    memset(list->others + others, 0, PREFETCH_DISTANCE * sizeof *list->others);
-    list->other_count = others;
+    list->pairs.count = others;
 }
 
 static void compare_with_pivots(const shape *key, members *list)
 {
-    const uint64_t *text = key->text.words;
-    for (size_t i = 0; i < skx_min(list->others[PREFETCH_DISTANCE] - 1U, list->count); i++)
-        prefetch_bits(key, list->bits[i]);
-    for (size_t j = 0; j < list->other_count; j++) {
-        size_t soon = list->others[j + PREFETCH_DISTANCE];
-        prefetch_bits(key, list->bits[soon]);
-        prefetch_bits(key, list->bits[soon - (soon > 0)]);
-        size_t i = list->others[j];
-        uint64_t equal = skx_match_steps(text, list->bits[i], text, list->bits[list->firsts[i]],
-                                         skx_min(list->equal[i], list->spans[i]));
-        list->equal[i] = equal;
-        list->words[i] = skx_bits_at(text, list->bits[i] + equal);
+    SKX_KERNEL(skx_compare)(&key->text, key->memo, &list->pairs);
+    for (size_t j = 0; j < list->pairs.count; j++) {
+        list->equal[list->others[j]] = list->pairs.equal[j];
+        list->words[list->others[j]] = list->pairs.words[j];
     }
 }
 
@@ -331,7 +318,7 @@ static uint64_t split_large_group(const shape *key, uint64_t *items, size_t coun
     items[0] = with_position(pivot, skx_item_position(items[0]));
     bool some_end = false;
     for (size_t i = 0; i < count; i++) {
-        uint64_t soon = items[skx_min(i + 2 * PREFETCH_DISTANCE, count - 1)];
+        uint64_t soon = items[skx_min(i + PREFETCH_DISTANCE, count - 1)];
         skx_text_prefetch_far(&key->text, skx_item_position(soon) + known_symbols);
         uint64_t bit = first_bit(key, items[i]);
         uint64_t length = rest_length(key, items[i]);
@@ -357,6 +344,7 @@ static shape shape_for(const skx_suffix_order *order)
     uint64_t room = 64 - BRANCH_BITS - order->position_bits;
     uint64_t tail_bits = room - skx_bit_width(room);
     return (shape){.text = order->text,
+                   .memo = order->memo,
                    .depth_bits = order->depth * order->text.symbol_bits,
                    .per_bit = skx_divide_up(1 << 20, order->text.symbol_bits),
                    .position_bits = order->position_bits,
