@@ -20,7 +20,7 @@ SKX_DECLARE_KERNEL(skx_select);
 typedef uint64_t skx_narrow(const uint64_t *values, size_t count, uint8_t *bytes);
 SKX_DECLARE_KERNEL(skx_narrow);
 
-/* Byte b of value i is planes[b * stride + i]. */
+/* Byte b of value i is planes[b * stride + i]. At most a batch. */
 typedef void skx_split_planes(const uint64_t *values, size_t count, unsigned width, uint8_t *planes,
                               size_t stride);
 SKX_DECLARE_KERNEL(skx_split_planes);

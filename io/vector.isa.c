@@ -1,7 +1,7 @@
 /* The loops are plain C, for the compiler to vectorise, but where it cannot. */
 #include "io/vector.h"
 
-#if defined(__AVX512F__)
+#if defined(__AVX2__)
 #include <immintrin.h>
 #endif
 
@@ -21,6 +21,24 @@ void SKX_KERNEL(skx_select)(const uint64_t *values, size_t count, uint64_t least
                             _mm256_maskz_compress_epi32(chosen, places));
         found += (size_t)__builtin_popcount(chosen);
         places = _mm256_add_epi32(places, _mm256_set1_epi32(8));
+    }
+#elif defined(__AVX2__)
+    /* A byte for each set bit of the index: its number. */
+    static const uint32_t set_bits[16] = {0,     0,       1,       0x100,    2,     0x200,
+                                          0x201, 0x20100, 3,       0x300,    0x301, 0x30100,
+                                          0x302, 0x30200, 0x30201, 0x3020100};
+    /* Only signed values can be compared, so both sides have their top bit turned. */
+    __m256i base = _mm256_set1_epi64x((long long)least ^ INT64_MIN);
+    __m256i range = _mm256_set1_epi64x((long long)(most - least) ^ INT64_MIN);
+    __m128i first = _mm_setzero_si128();
+    for (; i + 4 <= count; i += 4) {
+        __m256i offsets = _mm256_sub_epi64(_mm256_loadu_si256((const void *)(values + i)), base);
+        unsigned chosen = 15 ^ (unsigned)_mm256_movemask_pd(
+                                   _mm256_castsi256_pd(_mm256_cmpgt_epi64(offsets, range)));
+        __m128i lanes = _mm_cvtepu8_epi32(_mm_cvtsi32_si128((int)set_bits[chosen]));
+        _mm_storeu_si128((void *)(selection->places + found), _mm_add_epi32(first, lanes));
+        found += (size_t)__builtin_popcount(chosen);
+        first = _mm_add_epi32(first, _mm_set1_epi32(4));
     }
 #endif
     for (; i < count; i++) {
@@ -44,17 +62,27 @@ uint64_t SKX_KERNEL(skx_narrow)(const uint64_t *restrict values, size_t count,
 void SKX_KERNEL(skx_split_planes)(const uint64_t *restrict values, size_t count, unsigned width,
                                   uint8_t *restrict planes, size_t stride)
 {
-    for (unsigned byte = 0; byte < width; byte++)
+    for (unsigned byte = 0; byte < width; byte += 4) {
+        uint32_t halves[SKX_BATCH];
         for (size_t i = 0; i < count; i++)
-            planes[byte * stride + i] = (uint8_t)(values[i] >> 8 * byte);
+            halves[i] = (uint32_t)(values[i] >> 8 * byte);
+        for (unsigned own = 0; own < skx_min(width - byte, 4); own++)
+            for (size_t i = 0; i < count; i++)
+                planes[(byte + own) * stride + i] = (uint8_t)(halves[i] >> 8 * own);
+    }
 }
 
 void SKX_KERNEL(skx_join_planes)(const uint8_t *const *planes, size_t first, size_t count,
                                  unsigned width, uint64_t *restrict values)
 {
-    for (size_t i = 0; i < count; i++)
+    /* Four bytes are usual, and are put together in narrow lanes. */
+    unsigned joined = width >= 4 ? 4 : 1;
+    for (size_t i = 0; joined == 1 && i < count; i++)
         values[i] = planes[0][first + i];
-    for (unsigned byte = 1; byte < width; byte++)
+    for (size_t i = 0; joined == 4 && i < count; i++)
+        values[i] = (uint16_t)(planes[0][first + i] | planes[1][first + i] << 8) |
+                    (uint32_t)(uint16_t)(planes[2][first + i] | planes[3][first + i] << 8) << 16;
+    for (unsigned byte = joined; byte < width; byte++)
         for (size_t i = 0; i < count; i++)
             values[i] |= (uint64_t)planes[byte][first + i] << 8 * byte;
 }

@@ -1,19 +1,19 @@
 #include "builder/resident/cells.h"
 
+#include "builder/resident/keys.h"
+
 enum {
-    CELL_SHIFT = 12, /* a cell has 2^12 to 2^13 suffixes on average */
-    MOST_CELL_BITS = 18,
+    CELL_SHIFT = 12,    /* a cell has 2^12 to 2^13 suffixes on average */
     CHEAP_BUCKETS = 64, /* so few that a line of the text serves several suffixes of each */
     BUCKETS_PER_THREAD = 16,
     SMALLEST_BUCKET = 1 << 15,
     LARGEST_BUCKET = 1 << 25, /* a few seconds of work, which a request to stop must wait for */
-    STRIDE = 16,              /* bases whose cells one word gives */
     LARGEST_SLICE = 1 << 26   /* positions */
 };
 
 unsigned skx_cell_bits(uint64_t suffixes)
 {
-    return (unsigned)skx_clamp(skx_bit_width(suffixes >> (CELL_SHIFT + 1)), 1, MOST_CELL_BITS);
+    return (unsigned)skx_clamp(skx_bit_width(suffixes >> (CELL_SHIFT + 1)), 1, SKX_MOST_CELL_BITS);
 }
 
 static size_t cell_count(const skx_cells *cells)
@@ -48,28 +48,18 @@ static void list_one(scan *self, uint64_t position, uint64_t run_end)
     self->cells_of[self->count++] = (uint32_t)(head >> (64 - self->cells->bits));
 }
 
-static void list_strides(const skx_text *text, unsigned bits, uint64_t position, size_t count,
-                         uint64_t *restrict positions, uint32_t *restrict cells)
-{
-    for (size_t done = 0; done < count; done += STRIDE) {
-        uint64_t word = skx_bits_at(text->words, 2 * (position + done));
-        for (unsigned i = 0; i < STRIDE; i++) {
-            positions[done + i] = position + done + i;
-            cells[done + i] = (uint32_t)(word << 2 * i >> (64 - bits));
-        }
-    }
-}
-
 /* These two list suffixes of one run, as far as `stop` or a full batch. */
 static void list_all(scan *self, uint64_t stop, uint64_t run_end)
 {
     const skx_text *text = self->cells->text;
     stop = skx_min(stop, self->position + SKX_BATCH - self->count);
     if (text->symbol_bits == 2) {
-        uint64_t whole_cells_end = skx_min(stop, skx_excess(run_end, MOST_CELL_BITS / 2));
-        size_t count = skx_excess(whole_cells_end, self->position) / STRIDE * STRIDE;
-        list_strides(text, self->cells->bits, self->position, count, self->positions + self->count,
-                     self->cells_of + self->count);
+        uint64_t whole_cells_end = skx_min(stop, skx_excess(run_end, SKX_MOST_CELL_BITS / 2));
+        size_t count =
+            skx_excess(whole_cells_end, self->position) / SKX_CELL_STRIDE * SKX_CELL_STRIDE;
+        skx_list_cells *list = SKX_KERNEL_FOR(self->cells->crew->isa, skx_list_cells);
+        list(text->words, self->cells->bits, self->position, count, self->positions + self->count,
+             self->cells_of + self->count);
         self->position += count;
         self->count += count;
     }

@@ -5,7 +5,12 @@
 
 #include "builder/resident/ties.h"
 
-enum { SKX_KEY_LENGTH_BITS = 5, SKX_GATHER_AHEAD = 32 };
+enum {
+    SKX_KEY_LENGTH_BITS = 5,
+    SKX_GATHER_AHEAD = 32,
+    SKX_CELL_STRIDE = 16,
+    SKX_MOST_CELL_BITS = 18
+};
 
 typedef struct {
     unsigned cell_bits, position_bits;
@@ -17,6 +22,12 @@ static inline skx_key_shape skx_key_shape_for(const skx_suffix_order *order, uns
     uint64_t bits = skx_min(cell_bits + 64 - SKX_KEY_LENGTH_BITS - order->position_bits, 63);
     return (skx_key_shape){cell_bits, order->position_bits, bits / order->text.symbol_bits};
 }
+
+/* Lists the suffixes of DNA from `position` on, with their cells. `count` is a multiple of
+ * SKX_CELL_STRIDE. */
+typedef void skx_list_cells(const uint64_t *words, unsigned bits, uint64_t position, size_t count,
+                            uint64_t *positions, uint32_t *cells);
+SKX_DECLARE_KERNEL(skx_list_cells);
 
 /* Makes the keys of at most a batch of suffixes, and puts each at ends[its cell]++ - first.
  * Positions mostly ascend, and SKX_GATHER_AHEAD more are there to be prefetched. */

@@ -2,24 +2,52 @@
 
 #include "builder/resident/batch.h"
 
-/* Gives the lengths, as far as a key can tell them. In chromosomes, a batch mostly lies in one run.
- */
+enum { SUFFIXES_PER_RUN = 16 }; /* in a batch, from which it pays to go run by run */
+
+static uint64_t run_near(const skx_text *text, uint64_t position)
+{
+    return skx_array_get(&text->run_directory, position >> text->run_shift);
+}
+
+/* Gives the lengths, as far as a key can tell them. Positions mostly ascend, so where runs are long
+ * one lookup serves many. */
 static void measure(const skx_text *text, uint64_t symbols, const uint64_t *restrict positions,
                     size_t count, uint64_t *restrict lengths)
 {
-    uint64_t first = positions[0];
-    uint64_t room = skx_excess(skx_suffix_length(text, first), symbols);
-    uint64_t outside = 0;
-    for (size_t i = 0; i < count; i++) {
-        lengths[i] = symbols;
-        outside |= positions[i] - first >= room;
-    }
-    if (!outside)
+    uint64_t runs = run_near(text, positions[count - 1]) - run_near(text, positions[0]);
+    if (runs > count / SUFFIXES_PER_RUN) {
+        memcpy(lengths, positions, count * sizeof *lengths);
+        skx_suffix_lengths(text, lengths, count);
+        for (size_t i = 0; i < count; i++)
+            lengths[i] = skx_min(lengths[i], symbols);
         return;
-    memcpy(lengths, positions, count * sizeof *lengths);
-    skx_suffix_lengths(text, lengths, count);
+    }
+    for (size_t i = 0; i < count;) {
+        uint64_t first = positions[i];
+        uint64_t length = skx_suffix_length(text, first);
+        uint64_t room = skx_excess(length, symbols);
+        lengths[i++] = skx_min(length, symbols);
+        while (i < count && positions[i] - first < room)
+            lengths[i++] = symbols;
+    }
+}
+
+void SKX_KERNEL(skx_list_cells)(const uint64_t *words, unsigned bits, uint64_t position,
+                                size_t count, uint64_t *restrict positions,
+                                uint32_t *restrict cells)
+{
+    _Static_assert(14 + SKX_MOST_CELL_BITS <= 32, "half a word holds the cells of eight suffixes");
+    static const uint32_t shifts[] = {0, 2, 4, 6, 8, 10, 12, 14};
+    for (size_t done = 0; done < count; done += SKX_CELL_STRIDE) {
+        uint64_t word = skx_bits_at(words, 2 * (position + done));
+#pragma omp simd
+        for (size_t i = 0; i < 8; i++) {
+            cells[done + i] = (uint32_t)(word >> 32) << shifts[i] >> (32 - bits);
+            cells[done + 8 + i] = (uint32_t)(word >> 16) << shifts[i] >> (32 - bits);
+        }
+    }
     for (size_t i = 0; i < count; i++)
-        lengths[i] = skx_min(lengths[i], symbols);
+        positions[i] = position + i;
 }
 
 void SKX_KERNEL(skx_gather_keys)(const skx_text *shared_text, skx_key_shape shape,
@@ -48,22 +76,24 @@ void SKX_KERNEL(skx_gather_keys)(const skx_text *shared_text, skx_key_shape shap
     }
 }
 
-static inline uint64_t item_of(skx_key_shape shape, uint64_t symbol_bits, uint64_t per_bit,
-                               uint64_t lesser, uint64_t greater, uint64_t equal_bits)
+/* It counts in 32 bits, for which AVX2 has products and minima. */
+static inline uint64_t item_of(skx_key_shape shape, uint32_t symbol_bits, uint32_t per_bit,
+                               uint64_t lesser, uint64_t greater, uint32_t equal_bits)
 {
     uint64_t position_mask = ((uint64_t)1 << shape.position_bits) - 1;
-    uint64_t difference = lesser ^ greater;
-    uint64_t length = lesser >> shape.position_bits & skx_low_mask(SKX_KEY_LENGTH_BITS);
-    uint64_t tied = SKX_ITEM_TIED | skx_item(length * symbol_bits, 0);
-    uint64_t settled = skx_item(skx_min((equal_bits + shape.cell_bits) * per_bit >> 16, length), 0);
-    return (difference <= position_mask ? tied : settled) | (greater & position_mask);
+    uint32_t length = (uint32_t)(lesser >> shape.position_bits) % (1 << SKX_KEY_LENGTH_BITS);
+    uint32_t equal = (equal_bits + shape.cell_bits) * per_bit >> 16;
+    uint32_t tied = (uint32_t)skx_item_lcp(SKX_ITEM_TIED) | length * symbol_bits;
+    uint32_t settled = equal < length ? equal : length;
+    return skx_item(equal_bits + shape.position_bits >= 64 ? tied : settled,
+                    greater & position_mask);
 }
 
 void SKX_KERNEL(skx_keys_to_items)(const skx_text *text, skx_key_shape shape, uint64_t *keys,
                                    size_t count)
 {
-    const uint64_t symbol_bits = text->symbol_bits;
-    const uint64_t per_bit = skx_divide_up(1 << 16, symbol_bits);
+    const uint32_t symbol_bits = text->symbol_bits;
+    const uint32_t per_bit = (uint32_t)skx_divide_up(1 << 16, symbol_bits);
     uint64_t copy[1 + SKX_BATCH];
     uint64_t equal_bits[SKX_BATCH];
     copy[SKX_BATCH] = keys[0];
@@ -75,6 +105,6 @@ void SKX_KERNEL(skx_keys_to_items)(const skx_text *text, skx_key_shape shape, ui
         skx_equal_bits(copy, size, equal_bits);
         for (size_t i = 0; i < size; i++)
             keys[done + i] =
-                item_of(shape, symbol_bits, per_bit, copy[i], copy[i + 1], equal_bits[i]);
+                item_of(shape, symbol_bits, per_bit, copy[i], copy[i + 1], (uint32_t)equal_bits[i]);
     }
 }

@@ -16,6 +16,7 @@
 enum {
     USUAL_MEMBERS = 256, /* of one round, so that their text stays in the first cache */
     MEMBERS = SKX_BATCH, /* at most, to finish a group */
+    CHUNK = 64,          /* items whose marks are read at a time */
     LANES = 16,          /* keys that are compared with one at a time */
     LARGEST_COUNTED = 8 * LANES,
     REACH = SKX_MEMO_REACH,                 /* bits that one round compares */
@@ -122,11 +123,30 @@ static inline uint64_t as_member(uint64_t item, uint64_t next)
     return item ^ (known & first_mask(item));
 }
 
+/* A bit for each of CHUNK items, if it is marked. */
+static inline uint64_t marks_of(const uint64_t *items)
+{
+    uint64_t marks = 0;
+#if defined(__AVX2__)
+    for (unsigned i = 0; i < CHUNK; i += 4)
+        marks |= (uint64_t)_mm256_movemask_pd(_mm256_loadu_pd((const void *)(items + i))) << i;
+#else
+    for (unsigned i = 0; i < CHUNK; i++)
+        marks |= items[i] >> 63 << i;
+#endif
+    return marks;
+}
+
 /* Lists whole groups, from `first` on, and returns where it stopped. */
 static size_t list_groups(members *list, const uint64_t *items, size_t first, size_t end)
 {
     size_t count = 0;
     size_t i = first;
+    for (; i + CHUNK < end && count < USUAL_MEMBERS; i += CHUNK) {
+        uint64_t marks = marks_of(items + i);
+        for (marks |= marks >> 1 | (items[i + CHUNK] & SKX_ITEM_TIED); marks; marks &= marks - 1)
+            list->places[count++] = (uint32_t)i + (uint32_t)__builtin_ctzll(marks);
+    }
     for (; i < end && (count < USUAL_MEMBERS || (count < MEMBERS && items[i] & SKX_ITEM_TIED));
          i++) {
         list->places[count] = (uint32_t)i;

@@ -1,4 +1,6 @@
 /* The hot loops, in each instruction set that this processor has, against plain twins. */
+#include "builder/resident/compare.h"
+#include "builder/resident/keys.h"
 #include "index/cover.h"
 #include "index/match.h"
 #include "io/codec.h"
@@ -64,6 +66,86 @@ static void matching_agrees_with_a_walk_bit_by_bit(void **state)
             assert_int_equal(skx_match_kernel_for(isa)(a, a_bit, b, b_bit, limit),
                              skx_min(equal, limit));
     }
+}
+
+enum { REPEAT_WORDS = 1 << 12, REPEAT_BITS = 64 * REPEAT_WORDS, REPEAT_PERIOD = 1021 };
+
+/* Copies of one unit, with changes at all distances: long matches, on a few diagonals. */
+static const uint64_t *changed_repeats(uint64_t *seed)
+{
+    static uint64_t words[REPEAT_WORDS + SKX_TEXT_PADDING / sizeof(uint64_t)];
+    for (uint64_t bit = 0; bit < REPEAT_BITS; bit++) {
+        bool value =
+            bit < REPEAT_PERIOD ? random_below(seed, 2) : bit_at(words, bit - REPEAT_PERIOD);
+        words[bit / 64] = (words[bit / 64] & ~(1ULL << (63 - bit % 64))) | (uint64_t)value
+                                                                               << (63 - bit % 64);
+    }
+    for (uint64_t bit = 0; bit < REPEAT_BITS; bit += 1 + random_below(seed, 40000 >> bit % 8))
+        words[bit / 64] ^= 1ULL << (63 - bit % 64);
+    return words;
+}
+
+static void draw_pairs(skx_comparisons *pairs, uint64_t *seed)
+{
+    pairs->count = random_below(seed, SKX_BATCH + 1);
+    for (size_t i = 0; i < pairs->count; i++) {
+        uint64_t distance = REPEAT_PERIOD * (1 + random_below(seed, 3)) + (i % 16 == 0);
+        uint64_t later = distance + random_below(seed, REPEAT_BITS - distance + 1);
+        uint64_t limit = i % 3 ? random_below(seed, SKX_MEMO_REACH) : 512 * random_below(seed, 17);
+        pairs->own[i] = i % 2 ? later : later - distance;
+        pairs->other[i] = i % 2 ? later - distance : later;
+        pairs->equal[i] = skx_min(limit, REPEAT_BITS - later);
+    }
+}
+
+/* The smallest memo has so few slots that 32 anchors, on every diagonal, share each. */
+static void comparisons_are_the_same_with_any_memo(void **state)
+{
+    (void)state;
+    static const unsigned slot_bits[] = {0, 4, 7, 12};
+    static uint64_t slots[1 << 12];
+    static skx_comparisons asked;
+    static skx_comparisons pairs;
+    uint64_t seed = 5;
+    const skx_text text = {changed_repeats(&seed), REPEAT_BITS / 2, .symbol_bits = 2};
+    for (size_t size = 0; size < SKX_COUNT_OF(slot_bits); size++) {
+        const skx_memo memo = {size ? memset(slots, 0, sizeof slots) : NULL, slot_bits[size]};
+        for (unsigned round = 0; round < 60; round++) {
+            draw_pairs(&asked, &seed);
+            pairs = asked;
+            SKX_KERNEL_FOR(skx_min(round % 3, skx_cpu_isa()), skx_compare)(&text, memo, &pairs);
+            for (size_t i = 0; i < asked.count; i++) {
+                uint64_t equal = 0;
+                while (equal < asked.equal[i] && bit_at(text.words, asked.own[i] + equal) ==
+                                                     bit_at(text.words, asked.other[i] + equal))
+                    equal++;
+                assert_int_equal(pairs.equal[i], equal);
+                assert_int_equal(pairs.words[i], skx_bits_at(text.words, asked.own[i] + equal));
+            }
+        }
+        size_t used = 0;
+        for (size_t i = 0; i < SKX_COUNT_OF(slots); i++)
+            used += slots[i] != 0;
+        assert_in_range(used, (1U << memo.slot_bits) / 4, 1U << memo.slot_bits);
+    }
+}
+
+static void cells_are_the_leading_bits_of_suffixes(void **state)
+{
+    (void)state;
+    uint64_t seed = 6;
+    const uint64_t *words = changed_repeats(&seed);
+    for (unsigned bits = 1; bits <= SKX_MOST_CELL_BITS; bits++)
+        for (skx_isa isa = SKX_ISA_PORTABLE; isa <= skx_cpu_isa(); isa++) {
+            uint64_t positions[SKX_BATCH];
+            uint32_t cells[SKX_BATCH];
+            uint64_t first = random_below(&seed, 1000);
+            SKX_KERNEL_FOR(isa, skx_list_cells)(words, bits, first, SKX_BATCH, positions, cells);
+            for (size_t i = 0; i < SKX_BATCH; i++) {
+                assert_int_equal(positions[i], first + i);
+                assert_int_equal(cells[i], skx_bits_at(words, 2 * (first + i)) >> (64 - bits));
+            }
+        }
 }
 
 static void selection_finds_the_values_in_range(void **state)
@@ -163,6 +245,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(radix_sort_agrees_with_qsort),
         cmocka_unit_test(matching_agrees_with_a_walk_bit_by_bit),
+        cmocka_unit_test(comparisons_are_the_same_with_any_memo),
+        cmocka_unit_test(cells_are_the_leading_bits_of_suffixes),
         cmocka_unit_test(selection_finds_the_values_in_range),
         cmocka_unit_test(blocks_come_back_whole_or_not_at_all),
         cmocka_unit_test(covers_reach_every_difference),
