@@ -60,7 +60,7 @@ static skx_status merge(route *self)
     skx_builder *build = self->build;
     const skx_header *header = &build->writer.header;
     unsigned bits = (unsigned)skx_clamp(build->tuning.cell_bits, skx_cell_bits(header->suffixes),
-                                        header->prefix_bits);
+                                        skx_min(header->prefix_bits, SKX_MOST_CELL_BITS));
     self->cell_shift = header->prefix_bits - bits;
     skx_begin_stage(build, "merge");
     skx_status status = skx_sample_load_ranks(&self->sample);

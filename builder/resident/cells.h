@@ -9,11 +9,13 @@
 #include "io/buckets.h"
 #include "io/checkpoint.h"
 
+enum { SKX_MOST_CELL_BITS = 18 };
+
 typedef struct {
     skx_crew *crew;
     const skx_text *text;
     const skx_cover *sample; /* NULL for all suffixes */
-    unsigned bits;           /* at least 1 */
+    unsigned bits;           /* from 1 to SKX_MOST_CELL_BITS */
     const skx_costs *costs;  /* for dividing them among a fleet; may be NULL */
 
     uint64_t *starts;       /* the rank at which each cell begins, and the last ends */

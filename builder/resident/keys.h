@@ -3,14 +3,10 @@
 #ifndef SKX_BUILDER_RESIDENT_KEYS_H
 #define SKX_BUILDER_RESIDENT_KEYS_H
 
+#include "builder/resident/cells.h"
 #include "builder/resident/ties.h"
 
-enum {
-    SKX_KEY_LENGTH_BITS = 5,
-    SKX_GATHER_AHEAD = 32,
-    SKX_CELL_STRIDE = 16,
-    SKX_MOST_CELL_BITS = 18
-};
+enum { SKX_KEY_LENGTH_BITS = 5, SKX_GATHER_AHEAD = 32, SKX_CELL_STRIDE = 16 };
 
 typedef struct {
     unsigned cell_bits, position_bits;

@@ -117,14 +117,19 @@ static uint64_t planned_capacity(const skx_partition *partition)
     return capacity - capacity / MARGIN_SHARE;
 }
 
-/* The memo gets only what the buckets leave over. A sample is too sparse to meet a match again. */
+/* The memo gets only what the buckets leave over. One that is too large anyway is cut to fit what
+ * remains. A sample is too sparse to meet a match again. */
 static skx_status open_memo(const skx_partition *partition, skx_suffix_sort *sort)
 {
     const skx_cells *cells = &sort->cells;
     uint64_t capacity = planned_capacity(partition);
-    uint64_t unused = cells->sample ? 0 : capacity;
-    for (unsigned i = 0; i < cells->buckets.count; i++)
-        unused = skx_min(unused, skx_excess(capacity, skx_bucket_size(&cells->buckets, i)));
+    uint64_t too_large = skx_partition_capacity(partition) + 1;
+    uint64_t unused = cells->sample ? 0 : capacity / 2;
+    for (unsigned i = 0; i < cells->buckets.count; i++) {
+        uint64_t size = skx_bucket_size(&cells->buckets, i);
+        if (size < too_large)
+            unused = skx_min(unused, skx_excess(capacity, size));
+    }
     return skx_memo_open(&sort->order.memo, cells->crew, &sort->order.text,
                          unused * partition->record_bytes * cells->crew->threads);
 }

@@ -14,7 +14,7 @@
 #include "index/match_step.h"
 
 enum {
-    USUAL_MEMBERS = 256, /* of one round, so that their text stays in the first cache */
+    USUAL_MEMBERS = 256, /* of one round, so that their text stays in the near caches */
     MEMBERS = SKX_BATCH, /* at most, to finish a group */
     CHUNK = 64,          /* items whose marks are read at a time */
     LANES = 16,          /* keys that are compared with one at a time */
