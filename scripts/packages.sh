@@ -44,10 +44,13 @@ mpi?    file:/usr/share/doc/ragout/examples/E.Coli ragout-examples -    -
 test    command:pgrep           procps              procps-ng           procps-ng
 mpi     command:mpirun          openmpi-bin         openmpi             openmpi
 bench   header:divsufsort.h     libdivsufsort-dev   libdivsufsort-devel libdivsufsort
+bench   command:c++             g++                 gcc-c++             cxx-compiler
+bench?  c++-header:sdsl/int_vector.hpp libsdsl-dev  -                   sdsl-lite
 bench   module:json             python3             python3             python
 bench?  command:gt              genometools         -                   genometools-genometools
 bench?  command:jellyfish       jellyfish           -                   kmer-jellyfish
 bench?  command:mkvtree         vmatch              -                   vmatch
+bench?  command:mummer          mummer              -                   mummer
 bench?  command:e-mem           e-mem               -                   -
 bench?  command:seqkit          seqkit              -                   seqkit
 bench?  command:igzip           isal                isa-l-tools         isa-l
@@ -99,6 +102,7 @@ is_there() {
     command:CC) ${CC:-cc} --version ;;
     command:*) has_command "${1#*:}" ;;
     header:*) echo "#include <${1#*:}>" | ${CC:-cc} ${CPPFLAGS:-} -E - ;;
+    c++-header:*) echo "#include <${1#*:}>" | ${CXX:-c++} ${CPPFLAGS:-} -x c++ -E - ;;
     clang-header:*) echo "#include <${1#*:}>" | clang -fopenmp -E - ;;
     file:*) [ -e "${1#*:}" ] ;;
     mpi-header:*) echo "#include <${1#*:}>" | "${MPICC:-mpicc}" -E - ;;
