@@ -80,6 +80,7 @@ static skx_status build_and_open(const doubling *self, skx_index **both_strands)
                                .skip_masked = info.skip_masked,
                                .no_checkpoints = true,
                                .progress = self->resources.progress,
+                               .warn = self->resources.warn,
                                .context = self->resources.context};
     skx_status status = skx_build(&build, NULL, self->error);
     return status == SKX_OK ? skx_open(self->output, NULL, both_strands, self->error) : status;

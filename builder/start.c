@@ -35,7 +35,8 @@ static skx_status open_workspace(skx_builder *build, skx_error *error)
     skx_status status = skx_fleet_agree(build->fleet, SKX_OK, error);
     if (status == SKX_OK && skx_is_leader(build))
         status = skx_workspace_claim(&build->workspace, options->output, !options->dry_run, error);
-    if (build->workspace.is_ours && !build->workspace.shared.is_lasting && !options->dry_run)
+    bool would_resume = !options->dry_run && !options->no_checkpoints;
+    if (would_resume && build->workspace.is_ours && !build->workspace.shared.is_lasting)
         skx_warn(build, "%s: its file system has no locks, so this build cannot be resumed",
                  options->output);
     return status == SKX_OK ? skx_workspace_share(&build->workspace, build->fleet, error) : status;

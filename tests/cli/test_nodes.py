@@ -86,6 +86,13 @@ def test_a_file_system_that_lacks_a_feature(skewdex, heavy, feature, number):
     spill(skewdex, heavy, preexec_fn=refusing(number, feature))
 
 
+@pytest.mark.parametrize("options, warns", [([], True), (["--no-checkpoints"], False)])
+def test_only_a_build_that_would_resume_misses_locks(skewdex, light, options, warns):
+    done = build(skewdex, light, *options, preexec_fn=refusing(errno.ENOLCK, "flock"))
+    assert_built(done, skewdex.folder, light)
+    assert ("cannot be resumed" in done.stderr) == warns
+
+
 def test_a_node_that_lacks_them_all(skewdex, heavy, light):
     guard = refusing(errno.ENOSYS, "io_uring", "O_DIRECT", "fallocate", "flock", "madvise",
                      "fadvise64", "statx", "clone3")

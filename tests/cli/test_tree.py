@@ -104,6 +104,11 @@ def test_threads_and_memory_change_nothing(skewdex, pair, call):
         *call.split(), "-t", 5, "-m", "1G", pair.index) != ""
 
 
+def test_the_build_of_both_strands_tells_of_fewer_threads(skewdex, pair):
+    done = skewdex.run("repeats", "--inverted", "-t", 64, "-m", "32M", pair.index)
+    assert done.returncode == 0 and "of 64 threads: the memory budget feeds" in done.stderr
+
+
 @pytest.mark.parametrize("call, cause", [
     ("repeats x --tandem --longest", "--tandem does not go"),
     ("repeats x --max-period 3", "--tandem"),
