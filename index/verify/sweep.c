@@ -3,6 +3,7 @@
 #include <assert.h>
 #include <errno.h>
 #include <omp.h>
+#include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -15,6 +16,7 @@ skx_status skx_sweep(const skx_verifier *verifier, uint64_t items, uint64_t per_
     uint64_t count = skx_divide_up(items, per_task);
     _Atomic uint64_t first_failed = count;
     skx_status status = SKX_OK;
+    pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER; /* `omp critical` would share the caller's */
 #pragma omp parallel for schedule(dynamic) num_threads(verifier->threads) if (count > 1)
     for (uint64_t number = 0; number < count; number++) {
         if (number > atomic_load(&first_failed))
@@ -30,12 +32,13 @@ skx_status skx_sweep(const skx_verifier *verifier, uint64_t items, uint64_t per_
             skx_error_set(&task.error, SKX_ERROR_CANCELLED, "the check was cancelled");
         else if (body(&task, context) == SKX_OK && task.read_status == SKX_OK)
             continue;
-#pragma omp critical
+        pthread_mutex_lock(&lock);
         if (number < atomic_load(&first_failed)) {
             atomic_store(&first_failed, number);
             *error = task.error;
             status = task.error.status;
         }
+        pthread_mutex_unlock(&lock);
     }
     return status;
 }

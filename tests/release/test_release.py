@@ -171,4 +171,7 @@ def test_a_clone_installs_with_clang_and_the_users_flags(tmp_path):
     program = tmp_path / "bin/skewdex"
     assert b"-frecord-command-line" in program.read_bytes()
     assert "/given" in run("readelf", "-d", program, cwd=tmp_path)
+    exported = run("nm", "-Dj", "--defined-only", "lib/libskewdex.so", cwd=tmp_path).split()
+    assert "skx_open" in exported
+    assert [name for name in exported if not name.startswith(("skx_", "_"))] == []
     assert_builds_an_index(program, tmp_path)
