@@ -12,6 +12,9 @@ TIMEOUT = 120
 
 unsanitized = pytest.mark.skipif(
     bool(os.environ.get("SKEWDEX_SANITIZED")), reason="the sanitizer's own memory would count")
+limits_files = pytest.mark.skipif(
+    os.environ.get("SKEWDEX_SANITIZED") == "thread",
+    reason="ThreadSanitizer and libomp need files of their own to start")
 
 
 def needs(peer):

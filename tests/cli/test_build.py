@@ -7,7 +7,7 @@ import signal
 
 import pytest
 
-from program import TIMEOUT
+from program import TIMEOUT, limits_files
 from sequences import fasta
 
 GENOME = ">chr1\nACGTacgtNNGATTACA\n"
@@ -115,6 +115,7 @@ def test_only_force_replaces_what_is_no_index(skewdex):
     assert skewdex("extract", other) == GENOME
 
 
+@limits_files
 def test_a_limit_on_file_size_is_an_error_and_no_crash(skewdex, pair):
     message = skewdex.fails(
         "build", "-qo", "x.skx", *pair.paths,

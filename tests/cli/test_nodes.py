@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from calls import CALLS, threads
-from program import PROGRAM, TIMEOUT, Program, unsanitized
+from program import PROGRAM, TIMEOUT, Program, limits_files, unsanitized
 
 MIB = 1 << 20
 ROUTES = ["resident", "streaming", "dc3"]
@@ -207,6 +207,7 @@ def test_queries_need_few_open_files(skewdex, light):
                              preexec_fn=limiting(resource.RLIMIT_NOFILE, 64)) == light.answer(call)
 
 
+@limits_files
 def test_too_few_open_files(skewdex, light):
     for files in range(4, 20):
         done = build(skewdex, light, "-t2", preexec_fn=limiting(resource.RLIMIT_NOFILE, files))
@@ -256,6 +257,7 @@ def test_small_stacks(skewdex, heavy, light, monkeypatch, size, warns):
         assert skewdex.bytes(*light.words(call), *threads(call, 4)) == light.answer(call), call
 
 
+@limits_files
 @pytest.mark.parametrize("route", ROUTES)
 def test_a_limit_on_the_size_of_files(skewdex, heavy, route):
     for step in range(40):

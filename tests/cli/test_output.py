@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from calls import CALLS, every_call
-from program import TIMEOUT
+from program import TIMEOUT, limits_files
 
 FIRST_CALLS = {call.split()[0]: call for call in reversed(CALLS)}
 every_command = pytest.mark.parametrize("call", FIRST_CALLS.values())
@@ -107,6 +107,7 @@ def test_on_a_damaged_index_a_command_answers_or_says_why_not(skewdex, pair, lig
     assert (done.returncode, without_warnings(done.stderr).count("\n")) in [(0, 0), (1, 1)]
 
 
+@limits_files
 def test_an_incomplete_file_is_removed(skewdex, pair):
     message = skewdex.fails(
         "dump", pair.index, "-o", "result",

@@ -9,8 +9,8 @@ FIXED_ADDRESSES = $(shell setarch -R true 2>/dev/null && echo setarch -R)
 
 .PHONY: races race-canary
 races:
-	TSAN_OPTIONS=exitcode=99:halt_on_error=1:ignore_noninstrumented_modules=1:allocator_may_return_null=1:atexit_sleep_ms=0 \
-	SKEWDEX_SANITIZED=1 $(FIXED_ADDRESSES) $(MAKE) $(ON_ALL_CORES) --output-sync race-canary $(RACED) \
+	TSAN_OPTIONS=exitcode=99:halt_on_error=1:ignore_noninstrumented_modules=1:allocator_may_return_null=1:atexit_sleep_ms=0:use_madv_dontdump=0 \
+	SKEWDEX_SANITIZED=thread $(FIXED_ADDRESSES) $(MAKE) $(ON_ALL_CORES) --output-sync race-canary $(RACED) \
 	    BUILD=$(BUILD)/races CC=$(RACES_CC) CXX=$(RACES_CC)++ CFLAGS='-O1 -gline-tables-only -fsanitize=thread'
 
 $(BUILD)/canary: $(BUILD)/obj/tests/races/canary.o

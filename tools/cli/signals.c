@@ -69,8 +69,12 @@ void signals_die(int number)
     message_clear();
     remove_unfinished();
     handle(number, SIG_DFL);
+    sigset_t only;
+    (void)sigemptyset(&only);
+    (void)sigaddset(&only, number);
+    (void)pthread_sigmask(SIG_UNBLOCK, &only, NULL);
     (void)raise(number);
-    _exit(128 + number); /* the signal is blocked, or this is a container's first process */
+    _exit(128 + number); /* a container's first process outlives its own signals */
 }
 
 void signals_set_last_words(const char *text)
